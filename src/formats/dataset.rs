@@ -1,0 +1,144 @@
+//! A result in memory: named arrays with dimensions and attributes.
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    Double(Vec<f64>),
+    Single(Vec<f32>),
+    Integer(Vec<i32>),
+    Text(Vec<String>),
+}
+
+macro_rules! values_from {
+    ($($item:ty => $variant:ident),*) => {$(
+        impl From<Vec<$item>> for Values {
+            fn from(values: Vec<$item>) -> Self {
+                Self::$variant(values)
+            }
+        }
+    )*};
+}
+values_from!(f64 => Double, f32 => Single, i32 => Integer, String => Text);
+
+impl Values {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Double(values) => values.len(),
+            Self::Single(values) => values.len(),
+            Self::Integer(values) => values.len(),
+            Self::Text(values) => values.len(),
+        }
+    }
+
+    pub fn labels(labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::Text(labels.into_iter().map(Into::into).collect())
+    }
+
+    /// 1, 2, ..., `count`.
+    pub fn numbered(count: usize) -> Self {
+        Self::Integer((1..=count as i32).collect())
+    }
+}
+
+pub type Attribute = netcdf::AttributeValue;
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub dimensions: Vec<String>,
+    /// With the last dimension varying fastest.
+    pub values: Values,
+    pub attributes: Vec<(String, Attribute)>,
+}
+
+impl Variable {
+    pub fn with(&mut self, name: &str, value: impl Into<Attribute>) -> &mut Self {
+        self.attributes.push((name.to_owned(), value.into()));
+        self
+    }
+
+    pub fn unit(&mut self, unit: &str) -> &mut Self {
+        self.with("units", unit)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Dataset {
+    pub dimensions: Vec<(String, usize)>,
+    pub variables: Vec<Variable>,
+    pub attributes: Vec<(String, Attribute)>,
+}
+
+fn incomplete(name: &str) -> Error {
+    Error::input(format!("the result has no usable `{name}`"))
+        .help("run the step that made it again")
+}
+
+impl Dataset {
+    /// Adds a dimension with its coordinate variable.
+    pub fn axis(
+        &mut self,
+        name: &str,
+        long_name: &str,
+        values: impl Into<Values>,
+    ) -> &mut Variable {
+        let values = values.into();
+        self.dimensions.push((name.to_owned(), values.len()));
+        self.add(name, &[name], long_name, values)
+    }
+
+    pub fn add(
+        &mut self,
+        name: &str,
+        dimensions: &[&str],
+        long_name: &str,
+        values: impl Into<Values>,
+    ) -> &mut Variable {
+        let index = self.variables.len();
+        self.variables.push(Variable {
+            name: name.to_owned(),
+            dimensions: dimensions.iter().map(|&name| name.to_owned()).collect(),
+            values: values.into(),
+            attributes: Vec::new(),
+        });
+        self.variables[index].with("long_name", long_name)
+    }
+
+    pub fn set(&mut self, name: &str, value: impl Into<Attribute>) {
+        self.attributes.retain(|attribute| attribute.0 != name);
+        self.attributes.push((name.to_owned(), value.into()));
+    }
+
+    fn attribute(&self, name: &str) -> Option<Attribute> {
+        self.attributes.iter().find(|attribute| attribute.0 == name).map(|found| found.1.clone())
+    }
+
+    pub fn text_attribute(&self, name: &str) -> Option<String> {
+        self.attribute(name)?.try_into().ok()
+    }
+
+    pub fn number_attribute(&self, name: &str) -> Option<f64> {
+        self.attribute(name)?.try_into().ok()
+    }
+
+    /// The variable's values, if it has exactly these dimensions.
+    fn values(&self, name: &str, dimensions: &[&str]) -> Option<&Values> {
+        let variable = self.variables.iter().find(|variable| variable.name == name);
+        variable.filter(|found| found.dimensions == dimensions).map(|found| &found.values)
+    }
+
+    pub fn numbers(&self, name: &str, dimensions: &[&str]) -> Result<&[f64]> {
+        match self.values(name, dimensions) {
+            Some(Values::Double(values)) if !values.is_empty() => Ok(values),
+            _ => Err(incomplete(name)),
+        }
+    }
+
+    pub fn labels(&self, axis: &str) -> Result<&[String]> {
+        match self.values(axis, &[axis]) {
+            Some(Values::Text(values)) if !values.is_empty() => Ok(values),
+            _ => Err(incomplete(axis)),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Geopsy's curves as text: frequency, slowness, and optionally deviation, weight and validity.
+
+use super::curve::{FREQUENCY_COLUMN, SLOWNESS_COLUMN, checked_velocity};
+use super::table::{Column, Field, Row, Table};
+use super::text::TextFile;
+use super::units::NONE;
+use crate::error::Result;
+use crate::layered::dispersion::Wave;
+use crate::site::Pick;
+
+const DEVIATION: Column = Column { names: &["deviation"], units: NONE };
+const WEIGHT: Column = Column { names: &["weight"], units: NONE };
+
+/// Standard deviation over velocity, from either of Geopsy's conventions.
+fn variation(field: Field, row: &Row, slowness: f64) -> Result<Option<f64>> {
+    let value = field.number(row)?;
+    if value == 0.0 || value == 1.0 {
+        Ok(None)
+    } else if value > 1.0 {
+        // Version 3 holds the factor ((1 + v) + 1/(1 − v))/2.
+        Ok(Some(value - (value * value - 2.0 * value + 2.0).sqrt()))
+    } else if value > 0.0 && value < slowness {
+        // Version 2 holds the half-width in slowness, p v/(1 − v²).
+        let ratio = value / slowness;
+        Ok(Some(2.0 * ratio / (1.0 + (1.0 + 4.0 * ratio * ratio).sqrt())))
+    } else {
+        Err(field
+            .error(row, "is neither a deviation of the slowness nor a factor above 1")
+            .help("export the curve from Geopsy again, or use a header with `std_m_s`"))
+    }
+}
+
+/// The wave and mode on each line, from comments as gpdc writes them.
+fn modes_by_line(file: &TextFile) -> Vec<(Wave, usize)> {
+    let mut current = (Wave::Rayleigh, 0);
+    let lines = file.text.lines().map(|line| {
+        match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["#", _, "Love", "dispersion", ..] => current = (Wave::Love, 0),
+            ["#", _, "Rayleigh", "dispersion", ..] => current = (Wave::Rayleigh, 0),
+            ["#", "Mode", number] => current.1 = number.parse::<u8>().map_or(0, usize::from),
+            _ => {}
+        }
+        current
+    });
+    lines.collect()
+}
+
+pub fn read(file: &TextFile, table: &Table) -> Result<Vec<Pick>> {
+    let (Some(frequency), Some(slowness)) =
+        (table.bare(0, &FREQUENCY_COLUMN), table.bare(1, &SLOWNESS_COLUMN))
+    else {
+        return Ok(Vec::new());
+    };
+    let (modes, mut picks) = (modes_by_line(file), Vec::new());
+    for row in &table.rows {
+        let flag = |index| table.bare(index, &WEIGHT).map_or(Ok(1.0), |field| field.number(row));
+        if flag(3)? == 0.0 || flag(4)? == 0.0 {
+            continue;
+        }
+        let velocity = checked_velocity(slowness, row, slowness.positive(row)?.recip())?;
+        let deviation = table.bare(2, &DEVIATION);
+        let variation =
+            deviation.map_or(Ok(None), |field| variation(field, row, velocity.recip()))?;
+        let (wave, mode) = modes[row.line - 1];
+        let deviation = variation.map(|variation| variation * velocity);
+        picks.push(Pick { wave, mode, frequency: frequency.positive(row)?, velocity, deviation });
+    }
+    Ok(picks)
+}

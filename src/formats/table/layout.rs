@@ -1,0 +1,158 @@
+//! Finding the header and the delimiter of a table, and splitting it into cells.
+
+use super::{Column, Row};
+use crate::error::{Error, Result};
+use crate::formats::number::is_numeric;
+use crate::formats::text::TextFile;
+
+/// A space stands for any run of white space.
+const DELIMITERS: [u8; 4] = *b"\t;, ";
+/// The header must be among this many lines of text.
+const LONGEST_TITLE: usize = 50;
+
+pub struct Layout {
+    pub header: Option<Row>,
+    pub rows: Vec<Row>,
+    /// Cells are split at white space, so an empty one shifts the others.
+    pub spaced: bool,
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
+}
+
+fn tidy(cells: impl Iterator<Item = impl AsRef<str>>) -> Vec<String> {
+    let unquoted = |cell: &str| {
+        let inner = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        inner.unwrap_or(cell).to_owned()
+    };
+    let mut cells: Vec<String> = cells.map(|cell| unquoted(cell.as_ref().trim())).collect();
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    cells
+}
+
+fn split(line: &str, delimiter: u8) -> Vec<String> {
+    if delimiter != b' ' {
+        let record = reader(line, delimiter).into_records().next();
+        return tidy(record.and_then(|record| record.ok()).unwrap_or_default().iter());
+    }
+    let mut cells: Vec<String> = Vec::new();
+    for word in line.split_whitespace() {
+        match cells.last_mut() {
+            // A unit in brackets belongs to its name, and a quotation is one cell.
+            Some(cell) if word.starts_with(['(', '[']) || cell.matches('"').count() == 1 => {
+                *cell += &format!(" {word}");
+            }
+            _ => cells.push(word.to_owned()),
+        }
+    }
+    tidy(cells.iter())
+}
+
+fn comment(line: &str) -> Option<&str> {
+    line.trim_start().strip_prefix('#')
+}
+
+/// The delimiter that makes the line two or more numbers, and how many.
+fn numeric_row(line: &str) -> Option<(u8, usize)> {
+    // "1,5 2,5" is two numbers, but "1, 5" is too: try the comma last.
+    b"\t; ,".iter().find_map(|&delimiter| {
+        let cells = split(line, delimiter);
+        let numeric = cells.iter().all(|cell| is_numeric(cell) && !cell.ends_with(','));
+        (numeric && cells.len() > 1).then_some((delimiter, cells.len()))
+    })
+}
+
+/// The split of the line that names the most columns: their number, the delimiter, the cells.
+fn as_header(line: &str, columns: &[&Column]) -> (usize, u8, Vec<String>) {
+    let mut best = (0, b',', Vec::new());
+    for delimiter in DELIMITERS {
+        let cells = split(line, delimiter);
+        let known = |cell: &&String| columns.iter().any(|column| column.factor(cell).is_some());
+        let named = cells.iter().filter(known).count();
+        if named > best.0 {
+            best = (named, delimiter, cells);
+        }
+    }
+    best
+}
+
+pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
+    let lines: Vec<&str> = file.text.lines().collect();
+    let text = (0..lines.len())
+        .filter(|&index| comment(lines[index]).is_none() && !lines[index].trim().is_empty());
+    let (mut header, mut numbers, mut most) = (None, None, 0);
+    for index in text.take(LONGEST_TITLE) {
+        numbers = numeric_row(lines[index]).map(|shape| (index, shape));
+        if numbers.is_some() {
+            break;
+        }
+        let (named, delimiter, cells) = as_header(lines[index], columns);
+        // Of equal candidates the later wins, since a title may use the same words.
+        let title_word = named == 1 && delimiter == b' ' && cells.len() > 2;
+        if !title_word && (named > most || named == most && named > 1) {
+            (header, most) = (Some((Row { line: index + 1, cells }, delimiter)), named);
+        }
+    }
+    if let Some((header, delimiter)) = header {
+        let rows = read_rows(file, &lines, header.line, delimiter)?;
+        return Ok(Layout { header: Some(header), rows, spaced: delimiter == b' ' });
+    }
+    let Some((first, (delimiter, width))) = numbers else {
+        return Ok(Layout { header: None, rows: Vec::new(), spaced: false });
+    };
+    let header = (0..first).rev().find_map(|index| {
+        let line = index + 1;
+        match comment(lines[index]) {
+            Some(text) => {
+                let (named, _, cells) = as_header(text, columns);
+                (named > 1 && cells.len() == width).then_some(Row { line, cells })
+            }
+            // As wide as the numbers: a header in words that we do not know, not a title.
+            None => Some(Row { line, cells: split(lines[index], delimiter) })
+                .filter(|row| row.cells.len() == width),
+        }
+    });
+    Ok(Layout {
+        header,
+        rows: read_rows(file, &lines, first, delimiter)?,
+        spaced: delimiter == b' ',
+    })
+}
+
+fn read_rows(file: &TextFile, lines: &[&str], first: usize, delimiter: u8) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    let mut index = first;
+    while index < lines.len() {
+        let (line, mut text) = (index + 1, lines[index].to_owned());
+        index += 1;
+        if comment(&text).is_some() {
+            continue;
+        }
+        let cells = if delimiter != b' ' && !text.contains('"') {
+            tidy(text.split(delimiter as char))
+        } else {
+            // A quoted cell may hold line breaks.
+            let opening = format!("{}\"", delimiter as char);
+            let mut open = text.matches('"').count() % 2 == 1
+                && (text.starts_with('"') || text.contains(&opening));
+            while open {
+                let next = lines.get(index).ok_or_else(|| {
+                    let error = Error::input("a quotation mark is never closed");
+                    error.on_line(&file.path, line).help("close it or remove it")
+                })?;
+                open = next.matches('"').count() % 2 == 0;
+                text += &format!("\n{next}");
+                index += 1;
+            }
+            split(&text, delimiter)
+        };
+        if !cells.is_empty() {
+            rows.push(Row { line, cells });
+        }
+    }
+    Ok(rows)
+}

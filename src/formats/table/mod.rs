@@ -1,0 +1,238 @@
+//! The one reader of tables: delimited or spaced text, with columns found by name and unit.
+
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::text::TextFile;
+use super::units::{Believable, Doubt, Units};
+use super::{Warnings, number};
+use crate::error::{Error, Result};
+
+/// A quantity that a table may hold. The first name is the one that messages use.
+pub struct Column {
+    pub names: &'static [&'static str],
+    pub units: Units,
+}
+
+/// Letters and digits only, so that `Vs (km/s)` and `vs_km_s` are the same.
+fn squash(text: &str) -> String {
+    text.nfkc().flat_map(char::to_lowercase).filter(|c| c.is_alphanumeric() || *c == '%').collect()
+}
+
+impl Column {
+    /// The factor to SI, if the heading names this column.
+    fn factor(&self, heading: &str) -> Option<f64> {
+        let heading = squash(heading);
+        self.names.iter().find_map(|name| match heading.strip_prefix(&squash(name))? {
+            "" => Some(1.0),
+            rest => self.units.iter().find(|unit| squash(unit.0) == rest).map(|unit| unit.1),
+        })
+    }
+
+    /// The usual heading, such as `vs_m_s`.
+    pub fn heading(&self) -> String {
+        match self.units.first() {
+            Some((unit, _)) => format!("{}_{unit}", self.names[0]),
+            None => self.names[0].to_owned(),
+        }
+    }
+}
+
+pub struct Row {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+pub struct Table {
+    pub path: PathBuf,
+    pub rows: Vec<Row>,
+    header: Option<Row>,
+    spaced: bool,
+    decimal_comma: bool,
+}
+
+/// A column as found in one table.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    table: &'a Table,
+    column: &'static Column,
+    index: usize,
+    pub factor: f64,
+}
+
+impl Table {
+    /// `columns` are all that the caller understands; others are named in a warning.
+    pub fn parse(file: &TextFile, columns: &[&Column], warnings: &mut Warnings) -> Result<Self> {
+        let layout::Layout { header, mut rows, spaced } = layout::detect(file, columns)?;
+        // Joined files repeat their header.
+        rows.retain(|row| header.as_ref().is_none_or(|header| header.cells != row.cells));
+        let decimal_comma =
+            rows.iter().flat_map(|row| &row.cells).any(|cell| number::has_decimal_comma(cell));
+        let table = Self { path: file.path.clone(), rows, header, spaced, decimal_comma };
+        if table.rows.is_empty() {
+            let usual: Vec<_> = columns.iter().map(|column| column.heading()).collect();
+            return Err(Error::input("no rows of data were found").in_file(&file.path).help(
+                format!("give a header and rows below it; columns can be {}", usual.join(", ")),
+            ));
+        }
+        let headings = table.headings();
+        for column in columns {
+            let mut named = headings.iter().filter(|heading| column.factor(heading).is_some());
+            if let (Some(first), Some(second)) = (named.next(), named.next()) {
+                return Err(table
+                    .header_error(format!("`{first}` and `{second}` name the same quantity"))
+                    .help("remove or rename one of them"));
+            }
+        }
+        let unused = headings.iter().filter(|heading| {
+            !heading.is_empty() && columns.iter().all(|column| column.factor(heading).is_none())
+        });
+        let unused: Vec<_> = unused.map(|heading| format!("`{heading}`")).collect();
+        if !unused.is_empty() {
+            warnings.push(format!("{}: not used: {}", file.path.display(), unused.join(", ")));
+        }
+        Ok(table)
+    }
+
+    /// Empty for bare columns.
+    pub fn headings(&self) -> &[String] {
+        self.header.as_ref().map_or(&[], |header| &header.cells)
+    }
+
+    pub fn place(&self, row: &Row) -> String {
+        format!("{}, line {}", self.path.display(), row.line)
+    }
+
+    pub fn error(&self, row: &Row, message: impl Into<String>) -> Error {
+        Error::input(message).at(self.place(row))
+    }
+
+    pub fn header_error(&self, message: impl Into<String>) -> Error {
+        self.error(self.header.as_ref().unwrap_or(&self.rows[0]), message)
+    }
+
+    pub fn find(&self, column: &'static Column) -> Option<Field<'_>> {
+        self.headings().iter().enumerate().find_map(|(index, heading)| {
+            Some(Field { table: self, column, index, factor: column.factor(heading)? })
+        })
+    }
+
+    pub fn require(&self, column: &'static Column) -> Result<Field<'_>> {
+        self.find(column).ok_or_else(|| {
+            let wanted = column.heading();
+            let help = match self.headings() {
+                [] => "put a header above the numbers".to_owned(),
+                found => format!("add it, or rename one of: {}", found.join(", ")),
+            };
+            self.header_error(format!("there is no column `{wanted}`")).help(help)
+        })
+    }
+
+    /// A column of a table without a header, in SI units.
+    pub fn bare(&self, index: usize, column: &'static Column) -> Option<Field<'_>> {
+        (index < self.width()).then_some(Field { table: self, column, index, factor: 1.0 })
+    }
+
+    pub fn width(&self) -> usize {
+        self.header.as_ref().unwrap_or(&self.rows[0]).cells.len()
+    }
+
+    /// Refuses a row whose cells may stand under the wrong headings.
+    pub fn check_width(&self, row: &Row) -> Result<()> {
+        let (found, expected) = (row.cells.len(), self.width());
+        if found > expected || found < expected && (self.spaced || self.header.is_none()) {
+            return Err(self
+                .error(row, format!("this row has {found} values, but the table has {expected} columns"))
+                .help("give one value for each column, and put quotes around any that holds the delimiter"));
+        }
+        Ok(())
+    }
+}
+
+impl Field<'_> {
+    /// Empty where the row has nothing.
+    pub fn text<'r>(&self, row: &'r Row) -> &'r str {
+        row.cells.get(self.index).map_or("", String::as_str)
+    }
+
+    pub fn heading(&self) -> String {
+        self.table.headings().get(self.index).cloned().unwrap_or_else(|| self.column.heading())
+    }
+
+    pub fn has_unit(&self) -> bool {
+        self.column.names.iter().all(|name| squash(name) != squash(&self.heading()))
+    }
+
+    /// An error that quotes the cell and goes on with `complaint`.
+    pub fn error(&self, row: &Row, complaint: &str) -> Error {
+        let quantity = self.column.names[0].replace('_', " ");
+        self.table.error(row, format!("{quantity} `{}` {complaint}", self.text(row)))
+    }
+
+    /// The text of a cell that must not be empty.
+    pub fn label<'r>(&self, row: &'r Row) -> Result<&'r str> {
+        self.table.check_width(row)?;
+        Some(self.text(row)).filter(|text| !text.is_empty()).ok_or_else(|| {
+            let error = self.table.error(row, format!("`{}` is empty", self.heading()));
+            error.help("fill it in, or remove the row")
+        })
+    }
+
+    /// The value in SI units, which may be infinite or NaN; None for an empty cell.
+    pub fn any_number(&self, row: &Row) -> Result<Option<f64>> {
+        self.table.check_width(row)?;
+        if self.text(row).is_empty() {
+            return Ok(None);
+        }
+        match number::parse(self.text(row), self.table.decimal_comma) {
+            Ok(value) => Ok(Some(value * self.factor)),
+            Err(why) => Err(self.error(row, why).help("write it plainly, like 1234.5")),
+        }
+    }
+
+    /// A finite value in SI units.
+    pub fn number(&self, row: &Row) -> Result<f64> {
+        self.label(row)?;
+        self.any_number(row)?.filter(|value| value.abs() < 1e30).ok_or_else(|| {
+            self.error(row, "is not a usable number").help("give a value, or remove the row")
+        })
+    }
+
+    pub fn positive(&self, row: &Row) -> Result<f64> {
+        Some(self.number(row)?)
+            .filter(|value| *value > 0.0)
+            .ok_or_else(|| self.error(row, "is not positive").help("correct it, or remove the row"))
+    }
+
+    /// A whole number from `least` to `most`.
+    pub fn whole(&self, row: &Row, least: usize, most: usize) -> Result<usize> {
+        let value = self.number(row)?;
+        if value.fract() != 0.0 || value < least as f64 || value > most as f64 {
+            let help = format!("use a whole number from {least} to {most}");
+            return Err(self.error(row, "is out of range").help(help));
+        }
+        Ok(value as usize)
+    }
+
+    pub fn believable(&self, row: &Row, range: &Believable) -> Result<f64> {
+        let value = self.number(row)?;
+        let (unit, suffix) = range.larger;
+        match range.doubt(value) {
+            None => Ok(value),
+            Some(Doubt::LargerUnit) => Err(self
+                .error(row, &format!("looks like {unit}, but the column is `{}`", self.heading()))
+                .help(format!(
+                    "name the column `{}_{suffix}`, or convert the values",
+                    self.column.names[0]
+                ))),
+            Some(Doubt::OutOfRange(limits)) => Err(self
+                .error(row, &format!("is outside {limits}"))
+                .help(format!("check the value and the unit of `{}`", self.heading()))),
+        }
+    }
+}

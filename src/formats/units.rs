@@ -1,0 +1,46 @@
+//! The units that a column heading may carry, and the values that are believable in them.
+
+/// Each spelling with its factor to SI. The first is SI, which a heading without a unit means.
+pub type Units = &'static [(&'static str, f64)];
+
+pub const NONE: Units = &[];
+pub const LENGTH: Units = &[("m", 1.0), ("km", 1e3), ("cm", 1e-2), ("ft", 0.3048)];
+pub const SPEED: Units =
+    &[("m_s", 1.0), ("km_s", 1e3), ("m_sec", 1.0), ("km_sec", 1e3), ("mps", 1.0), ("ft_s", 0.3048)];
+pub const SLOWNESS: Units = &[("s_m", 1.0), ("s_km", 1e-3)];
+pub const DENSITY: Units = &[("kg_m3", 1.0), ("g_cm3", 1e3), ("g_cc", 1e3), ("t_m3", 1e3)];
+pub const FREQUENCY: Units = &[("hz", 1.0)];
+pub const TIME: Units = &[("s", 1.0), ("sec", 1.0)];
+pub const ANGLE: Units = &[("deg", 1.0), ("degrees", 1.0)];
+
+/// A range in SI units, outside which a value is taken for a slip of units.
+pub struct Believable {
+    low: f64,
+    high: f64,
+    /// The unit that is a thousand times larger, as text and as the end of a heading.
+    pub larger: (&'static str, &'static str),
+    pub unit: &'static str,
+}
+
+pub const WAVE_SPEED: Believable =
+    Believable { low: 10.0, high: 15_000.0, larger: ("km/s", "km_s"), unit: "m/s" };
+pub const GROUND_DENSITY: Believable =
+    Believable { low: 100.0, high: 15_000.0, larger: ("g/cm³", "g_cm3"), unit: "kg/m³" };
+
+pub enum Doubt {
+    LargerUnit,
+    OutOfRange(String),
+}
+
+impl Believable {
+    pub fn doubt(&self, value: f64) -> Option<Doubt> {
+        let range = self.low..=self.high;
+        if range.contains(&value) {
+            None
+        } else if range.contains(&(value * 1e3)) {
+            Some(Doubt::LargerUnit)
+        } else {
+            Some(Doubt::OutOfRange(format!("{} to {} {}", self.low, self.high, self.unit)))
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The transverse Mercator projection of WGS 84, about a local origin or as a UTM zone.
+
+use proj4rs::proj::Proj;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// Beyond this distance from the central meridian the map's scale is more than 1% off.
+const WIDEST: f64 = 900e3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Projection {
+    /// Of the origin, in degrees.
+    pub longitude: f64,
+    pub latitude: f64,
+    pub scale: f64,
+    /// x and y of the origin, in metres.
+    pub false_origin: [f64; 2],
+}
+
+impl Projection {
+    pub fn local(longitude: f64, latitude: f64) -> Self {
+        Self { longitude, latitude, scale: 1.0, false_origin: [0.0; 2] }
+    }
+
+    pub fn utm(zone: usize, south: bool) -> Self {
+        let false_origin = [500e3, if south { 10_000e3 } else { 0.0 }];
+        Self { longitude: 6.0 * zone as f64 - 183.0, latitude: 0.0, scale: 0.9996, false_origin }
+    }
+
+    /// As PROJ, GMT and QGIS take it.
+    pub fn definition(&self) -> String {
+        let Self { longitude, latitude, scale, false_origin: [x, y] } = self;
+        format!(
+            "+proj=tmerc +lon_0={longitude} +lat_0={latitude} +k={scale} +x_0={x} +y_0={y} \
+             +datum=WGS84 +units=m"
+        )
+    }
+
+    /// The inverse of `definition`.
+    pub fn from_definition(definition: &str) -> Option<Self> {
+        let value =
+            |key| definition.split(' ').find_map(|term| term.strip_prefix(key)?.parse().ok());
+        Some(Self {
+            longitude: value("+lon_0=")?,
+            latitude: value("+lat_0=")?,
+            scale: value("+k=")?,
+            false_origin: [value("+x_0=")?, value("+y_0=")?],
+        })
+    }
+
+    /// Refuses degrees that are no place on the earth.
+    pub fn check([longitude, latitude]: [f64; 2]) -> Result<()> {
+        if latitude.abs() > 90.0 || !(-180.0..=360.0).contains(&longitude) {
+            return Err(Error::input(format!(
+                "there is no longitude {longitude}, latitude {latitude}"
+            ))
+            .help("give degrees, and check that the two are not swapped"));
+        }
+        Ok(())
+    }
+
+    /// x and y in metres of a longitude and latitude in degrees.
+    pub fn to_map(self, degrees @ [longitude, latitude]: [f64; 2]) -> Result<[f64; 2]> {
+        Self::check(degrees)?;
+        let mut point = (longitude.to_radians(), latitude.to_radians(), 0.0);
+        let projected = Proj::from_proj_string("+proj=longlat +datum=WGS84").and_then(|globe| {
+            let map = Proj::from_proj_string(&self.definition())?;
+            proj4rs::transform::transform(&globe, &map, &mut point)
+        });
+        let same_side = (longitude - self.longitude).to_radians().cos() > 0.0;
+        if projected.is_ok() && same_side && (point.0 - self.false_origin[0]).abs() < WIDEST {
+            return Ok([point.0, point.1]);
+        }
+        Err(Error::input(format!(
+            "longitude {longitude}, latitude {latitude} is over {} km from the projection's meridian, {}",
+            WIDEST / 1e3,
+            self.longitude
+        ))
+        .help("check that the two are not swapped, and check the job's `projection`"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_are_those_of_the_ellipsoid() {
+        // The WGS 84 meridian from the equator to 45° is 4,984,944.378 m long.
+        let [x, y] = Projection::utm(53, false).to_map([135.0, 45.0]).unwrap();
+        assert!((x - 500e3).abs() < 1e-3 && (y - 0.9996 * 4_984_944.378).abs() < 1e-2);
+        // A degree of longitude at 45° is 78,846.8 m long.
+        let [x, _] = Projection::local(134.0, 45.0).to_map([134.01, 45.0]).unwrap();
+        assert!((x - 788.468).abs() < 1e-2);
+    }
+
+    #[test]
+    fn swapped_and_distant_places_are_refused() {
+        let tottori = Projection::local(134.2, 35.5);
+        assert!(tottori.to_map([35.5, 134.2]).is_err());
+        assert!(tottori.to_map([-45.8, 35.5]).is_err());
+        assert_eq!(Projection::from_definition(&tottori.definition()), Some(tottori));
+    }
+}

@@ -1,0 +1,101 @@
+//! Closing in on the place where the mode count changes.
+
+use super::secular::Sample;
+
+/// Two samples on either side of one branch. The count decides the side, so no root is lost; the
+/// secular function only speeds the search, by the method of Chandrupatla (1997).
+#[derive(Clone, Copy)]
+pub struct Bracket {
+    newest: Sample,
+    opposite: Sample,
+    dropped: Sample,
+    /// The count is above this on one side only.
+    pub branch: i64,
+    /// Relative step outward from a guess; zero once the root is enclosed.
+    reach: f64,
+    guess: f64,
+}
+
+impl Sample {
+    /// A point whose count is known from theory.
+    pub fn assumed(velocity: f64, count: i64) -> Self {
+        Self { velocity, value: f64::NAN, count }
+    }
+}
+
+impl Bracket {
+    /// Seeks the first change of count above `slow`; `guess` may be NaN.
+    pub fn new(slow: Sample, fast: Sample, guess: f64) -> Self {
+        let branch = if fast.count > slow.count { slow.count } else { slow.count - 1 };
+        let usable = slow.velocity < guess && guess < fast.velocity;
+        Self {
+            newest: fast,
+            opposite: slow,
+            dropped: Sample::assumed(f64::NAN, 0),
+            branch,
+            reach: 0.0,
+            guess: if usable { guess } else { f64::NAN },
+        }
+    }
+
+    /// The velocity to evaluate next.
+    pub fn trial(&self, tolerance: f64) -> f64 {
+        if !self.guess.is_nan() {
+            return self.guess;
+        }
+        let (a, b, c) = (self.newest, self.opposite, self.dropped);
+        let width = b.velocity - a.velocity;
+        let unit = a.velocity / width.abs();
+        let mut share = 0.5;
+        if self.reach > 0.0 {
+            share = (self.reach * unit).min(0.5);
+        } else if (a.count - b.count).abs() == 1 && a.count == c.count {
+            let position = width / (b.velocity - c.velocity);
+            let rise = (a.value - b.value) / (c.value - b.value);
+            if rise * rise < position && (1.0 - rise).powi(2) < 1.0 - position {
+                let near = a.value / (b.value - a.value) * (c.value / (b.value - c.value));
+                let far = a.value / (c.value - a.value) * (b.value / (c.value - b.value));
+                share = near + (c.velocity - a.velocity) / width * far;
+            }
+        }
+        let least = 0.5 * tolerance * unit;
+        a.velocity + share.max(least).min(1.0 - least) * width
+    }
+
+    pub fn narrow(&mut self, sample: Sample) {
+        let same_side = (sample.count > self.branch) == (self.newest.count > self.branch);
+        if same_side {
+            self.dropped = self.newest;
+            self.reach *= 3.0;
+        } else {
+            self.dropped = self.opposite;
+            self.opposite = self.newest;
+            self.reach = 0.0;
+        }
+        self.newest = sample;
+        if !self.guess.is_nan() {
+            (self.guess, self.reach) = (f64::NAN, 0.04);
+        }
+    }
+
+    pub fn is_closed(&self, tolerance: f64) -> bool {
+        (self.newest.velocity - self.opposite.velocity).abs() <= tolerance * self.newest.velocity
+    }
+
+    /// The slower and the faster end.
+    pub fn ends(&self) -> (Sample, Sample) {
+        if self.newest.velocity < self.opposite.velocity {
+            (self.newest, self.opposite)
+        } else {
+            (self.opposite, self.newest)
+        }
+    }
+
+    /// The root, by a secant through the ends where they allow it.
+    pub fn root(&self) -> f64 {
+        let (slow, fast) = self.ends();
+        let share = slow.value / (slow.value - fast.value);
+        let share = if (0.0..=1.0).contains(&share) { share } else { 0.5 };
+        slow.velocity + share * (fast.velocity - slow.velocity)
+    }
+}

@@ -1,0 +1,134 @@
+//! Rayleigh and Love waves of an elastic layered model.
+
+mod bracket;
+mod ellipticity;
+mod gap;
+mod group;
+mod phase;
+mod roots;
+mod secular;
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::LayeredModel;
+use group::GroupSearch;
+use roots::RootSearch;
+pub use roots::{Effort, Request};
+use secular::{Sample, Trial};
+
+/// A kind of surface wave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Wave {
+    /// P-SV motion; under water, the Scholte wave and its overtones.
+    Rayleigh,
+    /// SH motion.
+    Love,
+}
+
+impl Wave {
+    pub(crate) const NAMES: [(&str, Self); 2] =
+        [("rayleigh", Self::Rayleigh), ("love", Self::Love)];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize].0
+    }
+}
+
+/// Computes surface-wave curves. Keep one for many models: it reuses its memory.
+///
+/// Mode n is the (n+1)-th slowest root below the half-space Vs. A value is NaN where there is no
+/// such root, or where the frequency is not positive. Frequencies are in Hz, in any order.
+///
+/// ```
+/// use jiban::{Dispersion, Layer, LayeredModel, Wave};
+///
+/// let poisson_solid = Layer::new(0.0, 1000.0 * 3f64.sqrt(), 1000.0, 2000.0);
+/// let model = LayeredModel::new(vec![poisson_solid])?;
+/// let mut dispersion = Dispersion::default();
+/// let velocity = dispersion.phase_velocity(&model, Wave::Rayleigh, &[2.0], 2);
+/// assert!((velocity[0] - 919.4017).abs() < 1e-4);
+/// assert!(velocity[1].is_nan());
+/// # Ok::<(), jiban::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Dispersion {
+    search: RootSearch,
+    group: GroupSearch,
+    values: Vec<f64>,
+    trials: Vec<Trial>,
+    samples: Vec<Sample>,
+}
+
+fn exact<'a>(
+    model: &'a LayeredModel,
+    wave: Wave,
+    frequencies: &'a [f64],
+    modes: usize,
+) -> Request<'a> {
+    Request { model, wave, frequencies, modes, guesses: &[], effort: Effort::Exact }
+}
+
+impl Dispersion {
+    /// Phase velocity in m/s of modes `0..modes`, at index `frequency * modes + mode`.
+    pub fn phase_velocity(
+        &mut self,
+        model: &LayeredModel,
+        wave: Wave,
+        frequencies: &[f64],
+        modes: usize,
+    ) -> &[f64] {
+        self.solve(&exact(model, wave, frequencies, modes))
+    }
+
+    /// Group velocity in m/s, laid out like the phase velocity. It is negative on a backward mode.
+    pub fn group_velocity(
+        &mut self,
+        model: &LayeredModel,
+        wave: Wave,
+        frequencies: &[f64],
+        modes: usize,
+    ) -> &[f64] {
+        let request = exact(model, wave, frequencies, modes);
+        self.search.run(&request);
+        self.group.run(&request, &self.search.roots);
+        &self.group.velocities
+    }
+
+    /// H/V of the fundamental Rayleigh mode at the top of the solid; positive is retrograde.
+    pub fn ellipticity(&mut self, model: &LayeredModel, frequencies: &[f64]) -> &[f64] {
+        self.phase_velocity(model, Wave::Rayleigh, frequencies, 1);
+        for (value, &frequency) in self.values.iter_mut().zip(frequencies) {
+            *value = ellipticity::ellipticity(model, frequency, *value);
+        }
+        &self.values
+    }
+
+    pub(crate) fn solve(&mut self, request: &Request) -> &[f64] {
+        self.search.run(request);
+        self.values.clear();
+        self.values.extend(self.search.roots.iter().map(|root| root.velocity));
+        &self.values
+    }
+
+    /// The secular function at pairs of frequency and velocity. Near a root its derivatives give
+    /// those of the phase velocity, at a tenth of the cost of finding the root again.
+    pub(crate) fn secular(
+        &mut self,
+        model: &LayeredModel,
+        wave: Wave,
+        points: impl Iterator<Item = (f64, f64)>,
+    ) -> impl Iterator<Item = f64> {
+        self.trials.clear();
+        self.trials.extend(points.map(|(frequency, velocity)| Trial {
+            wavenumber: TAU * frequency / velocity,
+            velocity,
+        }));
+        secular::evaluate(model, wave, &self.trials, &mut self.samples);
+        self.samples.iter().map(|sample| sample.value)
+    }
+}

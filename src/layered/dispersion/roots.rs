@@ -1,0 +1,189 @@
+//! The slowest roots at many frequencies. All frequencies advance together, so that each round of
+//! trials fills the vector lanes.
+
+use std::f64::consts::TAU;
+
+use super::Wave;
+use super::bracket::Bracket;
+use super::gap::{Gap, Verdict};
+use super::secular::{Sample, Trial, evaluate};
+use crate::layered::LayeredModel;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Root {
+    pub velocity: f64,
+    /// The root lies on the (branch + 1)-th lowest natural frequency of its wavenumber.
+    pub branch: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effort {
+    /// Every root, to about twelve digits.
+    Exact,
+    /// For ranking models in a search: about seven digits, and folded branches are not sought.
+    Screening,
+}
+
+pub struct Request<'a> {
+    pub model: &'a LayeredModel,
+    pub wave: Wave,
+    /// In Hz.
+    pub frequencies: &'a [f64],
+    pub modes: usize,
+    /// Where the fundamental mode is likely to be, per frequency; may be empty.
+    pub guesses: &'a [f64],
+    pub effort: Effort,
+}
+
+/// The search for one root between two samples at one frequency.
+struct Hunt {
+    frequency: usize,
+    slow: Sample,
+    fast: Sample,
+    bracket: Bracket,
+}
+
+/// Work lists that keep their capacity, so that repeated searches do not allocate.
+#[derive(Default)]
+pub struct RootSearch {
+    /// `modes` roots per frequency, slowest first; NaN where there is none.
+    pub roots: Vec<Root>,
+    spans: Vec<(usize, Sample, Sample)>,
+    hunts: Vec<Hunt>,
+    gaps: Vec<(usize, Gap)>,
+    trials: Vec<Trial>,
+    samples: Vec<Sample>,
+}
+
+/// A velocity below every mode: the Rayleigh speed of the least rigid layer with the greatest
+/// density and Poisson's ratio −1, loaded by the water.
+pub fn slowest_possible(model: &LayeredModel) -> f64 {
+    let solids = || model.strata().iter().chain([model.half_space()]);
+    let rigidity = solids().map(|layer| layer.rigidity()).fold(f64::INFINITY, f64::min);
+    let density = solids().map(|layer| layer.density).fold(0.0, f64::max);
+    match model.water() {
+        Some(water) => {
+            (rigidity / (2.2 * density + 3.0 * water.density)).sqrt().min(0.7 * water.vp)
+        }
+        None => (rigidity / (2.2 * density)).sqrt(),
+    }
+}
+
+/// The half-space Vs, less a rounding error: faster waves leak.
+pub fn cutoff(model: &LayeredModel) -> f64 {
+    model.half_space().vs * (1.0 - 1e-14)
+}
+
+/// A bound on −U/c of backward waves. It is empirical: in 4,000 random models with contrasts up to
+/// 75 the ratio reached 0.17 where Vs grows with depth, and 0.26 under a stiff lid. The limit for
+/// a very heavy lid that squeezes a wet layer is 1.
+pub fn backward_slope(model: &LayeredModel) -> f64 {
+    let (mut lid, mut contrast) = (0.0_f64, 1.0_f64);
+    for layer in model.strata() {
+        lid = lid.max(layer.vs);
+        contrast = contrast.max(lid / layer.vs);
+    }
+    (0.2 + 0.1 * contrast).min(1.0)
+}
+
+impl RootSearch {
+    pub fn run(&mut self, request: &Request) {
+        let Request { model, wave, frequencies, modes, .. } = *request;
+        self.roots.clear();
+        self.roots.resize(frequencies.len() * modes, Root { velocity: f64::NAN, branch: 0 });
+        if modes == 0 {
+            return;
+        }
+        let (slow, cutoff) = (Sample::assumed(slowest_possible(model), 0), cutoff(model));
+        let slope = backward_slope(model);
+        let tolerance = if request.effort == Effort::Exact { 1e-8 } else { 2e-4 };
+        let omega = |frequency: usize| TAU * frequencies[frequency];
+
+        self.trials.clear();
+        self.trials.extend(
+            frequencies.iter().map(|f| Trial { wavenumber: TAU * f / cutoff, velocity: cutoff }),
+        );
+        evaluate(model, wave, &self.trials, &mut self.samples);
+        let valid = |&(index, _): &(usize, _)| omega(index) > 0.0 && omega(index).is_finite();
+        let spans = self.samples.iter().enumerate().filter(valid);
+        self.spans.extend(spans.map(|(index, &fast)| (index, slow, fast)));
+
+        // All roots that the count shows are found first: they make most gaps needless.
+        while self.open_spans(request) {
+            self.trials.clear();
+            if self.hunts.is_empty() {
+                for (frequency, gap) in &self.gaps {
+                    gap.probe(omega(*frequency), slope, cutoff, &mut self.trials);
+                }
+                evaluate(model, wave, &self.trials, &mut self.samples);
+                self.advance_gaps();
+            } else {
+                self.trials.extend(self.hunts.iter().map(|hunt| {
+                    let velocity = hunt.bracket.trial(tolerance);
+                    Trial { wavenumber: omega(hunt.frequency) / velocity, velocity }
+                }));
+                evaluate(model, wave, &self.trials, &mut self.samples);
+                self.advance_hunts(modes, tolerance);
+            }
+        }
+    }
+
+    /// Turns each new span into a hunt or a gap, and tells whether any work is left.
+    fn open_spans(&mut self, request: &Request) -> bool {
+        // Love branches never fold: their group velocity is a ratio of positive integrals.
+        let may_fold = request.wave == Wave::Rayleigh && request.effort == Effort::Exact;
+        for (frequency, slow, fast) in self.spans.drain(..) {
+            if slow.velocity >= self.roots[(frequency + 1) * request.modes - 1].velocity {
+                continue;
+            }
+            if slow.count != fast.count {
+                let guess = request.guesses.get(frequency).filter(|_| slow.count == 0);
+                let bracket = Bracket::new(slow, fast, guess.copied().unwrap_or(f64::NAN));
+                self.hunts.push(Hunt { frequency, slow, fast, bracket });
+            } else if may_fold {
+                self.gaps.extend(Gap::new(slow, fast).map(|gap| (frequency, gap)));
+            }
+        }
+        !(self.hunts.is_empty() && self.gaps.is_empty())
+    }
+
+    fn advance_hunts(&mut self, modes: usize, tolerance: f64) {
+        let mut samples = self.samples.iter();
+        self.hunts.retain_mut(|hunt| {
+            samples.by_ref().take(1).for_each(|&sample| hunt.bracket.narrow(sample));
+            if !hunt.bracket.is_closed(tolerance) {
+                return true;
+            }
+            let (below, above) = hunt.bracket.ends();
+            let roots = &mut self.roots[hunt.frequency * modes..][..modes];
+            let velocity = hunt.bracket.root();
+            // Roots closer than the tolerance are each recorded, at the same velocity.
+            for branch in (below.count.min(above.count)..below.count.max(above.count)).take(modes) {
+                let place = roots.iter().take_while(|root| root.velocity <= velocity).count();
+                if place < modes {
+                    roots[place..].rotate_right(1);
+                    roots[place] = Root { velocity, branch };
+                }
+            }
+            if hunt.slow.velocity < below.velocity {
+                self.spans.push((hunt.frequency, hunt.slow, below));
+            }
+            if above.velocity < hunt.fast.velocity {
+                self.spans.push((hunt.frequency, above, hunt.fast));
+            }
+            false
+        });
+    }
+
+    fn advance_gaps(&mut self) {
+        let mut samples = self.samples.iter();
+        self.gaps.retain_mut(|(frequency, gap)| match gap.advance(&mut samples) {
+            Verdict::Open => true,
+            Verdict::Empty => false,
+            Verdict::Split(middle) => {
+                self.spans.extend([(*frequency, gap.slow, middle), (*frequency, middle, gap.fast)]);
+                false
+            }
+        });
+    }
+}

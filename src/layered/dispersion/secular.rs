@@ -1,0 +1,242 @@
+//! The secular function of surface waves, with the number of modes below the trial point.
+//!
+//! The count is that of Wittrick and Williams (1971): at a fixed wavenumber, the number of natural
+//! frequencies below ω is the number of negative pivots of the dynamic stiffness matrix, plus the
+//! natural frequencies of the layers with both faces clamped. The matrix is eliminated from the
+//! half-space up, in homogeneous coordinates, which have no poles.
+//!
+//! Lengths are in units of 1/k, and tractions in units of k c² times the half-space density.
+
+use super::Wave;
+use super::phase::{HalfLayer, LANES, Lanes};
+use crate::layered::{Layer, LayeredModel};
+use crate::simd::vectorised;
+
+/// A point of the wavenumber-velocity plane.
+#[derive(Clone, Copy)]
+pub struct Trial {
+    pub wavenumber: f64,
+    pub velocity: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub velocity: f64,
+    /// Zero on a mode; its sign is that of (−1)^count.
+    pub value: f64,
+    /// Branches whose frequency at this wavenumber is below the trial's.
+    pub count: i64,
+}
+
+/// Replaces `samples` with one for each trial. A sample does not depend on the other trials.
+pub fn evaluate(model: &LayeredModel, wave: Wave, trials: &[Trial], samples: &mut Vec<Sample>) {
+    samples.clear();
+    for batch in trials.chunks(LANES) {
+        let lane = |i: usize| batch[i.min(batch.len() - 1)];
+        let wavenumber = std::array::from_fn(|i| lane(i).wavenumber);
+        let velocity = std::array::from_fn(|i| lane(i).velocity);
+        let (value, count) = vectorised(
+            #[inline(always)]
+            || match wave {
+                Wave::Rayleigh => rayleigh(model, &wavenumber, &velocity),
+                Wave::Love => love(model, &wavenumber, &velocity),
+            },
+        );
+        samples.extend((0..batch.len()).map(|i| Sample {
+            velocity: velocity[i],
+            value: value[i],
+            count: count[i] as i64,
+        }));
+    }
+}
+
+#[inline(always)]
+fn one_if(condition: bool) -> f64 {
+    if condition { 1.0 } else { 0.0 }
+}
+
+/// Negative eigenvalues of a symmetric 2×2 matrix.
+#[inline(always)]
+fn negative_pivots(determinant_negative: bool, corner_negative: bool) -> f64 {
+    if determinant_negative { 1.0 } else { 2.0 * one_if(corner_negative) }
+}
+
+#[inline(always)]
+fn half_space_decay(speed: f64, velocity: f64) -> f64 {
+    (1.0 - (velocity / speed).powi(2)).max(0.0).sqrt()
+}
+
+/// Keeps a stack of hundreds of layers within the range of f64.
+#[inline(always)]
+fn rescale<const N: usize>(layers_done: usize, mut parts: [&mut Lanes; N]) {
+    if layers_done % 8 != 7 {
+        return;
+    }
+    for i in 0..LANES {
+        let size: f64 = parts.iter().map(|part| part[i].abs()).sum();
+        if !(1e-100..1e100).contains(&size) {
+            parts.iter_mut().for_each(|part| part[i] /= size);
+        }
+    }
+}
+
+#[inline(always)]
+fn love(model: &LayeredModel, wavenumber: &Lanes, velocity: &Lanes) -> (Lanes, Lanes) {
+    let base = model.half_space();
+    let (mut motion, mut count) = ([1.0; LANES], [0.0; LANES]);
+    // The force that holds the ground below at this motion, in units of the half-space rigidity.
+    let mut force = velocity.map(|velocity| half_space_decay(base.vs, velocity));
+    for (done, layer) in model.strata().iter().rev().enumerate() {
+        let s = HalfLayer::new(layer.vs, layer.thickness, wavenumber, velocity);
+        let rigidity = layer.rigidity() / base.rigidity();
+        let compliance = rigidity.recip();
+        for i in 0..LANES {
+            let (cosh, sinh) = s.doubled(i);
+            let above = cosh * motion[i] + compliance * sinh * force[i];
+            force[i] = rigidity * s.nu2[i] * sinh * motion[i] + cosh * force[i];
+            count[i] += s.nodes[i] + one_if((above < 0.0) ^ (motion[i] < 0.0) ^ (sinh < 0.0));
+            motion[i] = above;
+        }
+        rescale(done, [&mut motion, &mut force]);
+    }
+    for i in 0..LANES {
+        count[i] += one_if((force[i] < 0.0) ^ (motion[i] < 0.0));
+    }
+    (force, count)
+}
+
+/// A symmetric 2×2 stiffness between horizontal and vertical motion U, W and their tractions, and
+/// its determinant, all multiplied by `scale`, which is zero where the stiffness has a pole.
+#[derive(Clone, Copy)]
+struct Stiffness {
+    scale: f64,
+    uu: f64,
+    uw: f64,
+    ww: f64,
+    determinant: f64,
+}
+
+impl Stiffness {
+    /// Of the lower face of a layer that moves symmetrically or antisymmetrically about its middle.
+    /// `shear` is 2μ; the other arguments are products of the layer's P and S functions.
+    #[inline(always)]
+    fn of_face(shear: f64, density: f64, [uu, ww, lead, lag]: [f64; 4]) -> Self {
+        let scale = (lead - lag) * density.recip();
+        let uw = shear * scale - lead;
+        Self { scale, uu, uw, ww, determinant: (shear - density) * lead - shear * uw }
+    }
+
+    /// det(A + B), times both scales.
+    #[inline(always)]
+    fn joined(self, other: Self) -> f64 {
+        (self.determinant * other.scale + self.scale * other.determinant)
+            + (self.uu * other.ww + self.ww * other.uu - 2.0 * self.uw * other.uw)
+    }
+}
+
+/// The stiffness of all that lies below a depth, and the modes counted there.
+#[derive(Default)]
+struct Ground {
+    scale: Lanes,
+    uu: Lanes,
+    uw: Lanes,
+    ww: Lanes,
+    determinant: Lanes,
+    count: Lanes,
+}
+
+impl Ground {
+    #[inline(always)]
+    fn get(&self, i: usize) -> Stiffness {
+        let Self { scale, uu, uw, ww, determinant, .. } = self;
+        Stiffness { scale: scale[i], uu: uu[i], uw: uw[i], ww: ww[i], determinant: determinant[i] }
+    }
+
+    /// Takes the stiffness of a lower face, and mirrors it into that of an upper face.
+    #[inline(always)]
+    fn set_mirrored(&mut self, i: usize, to: Stiffness) {
+        (self.scale[i], self.determinant[i]) = (to.scale, to.determinant);
+        (self.uu[i], self.uw[i], self.ww[i]) = (to.uu, -to.uw, to.ww);
+    }
+
+    /// Puts a layer on top. With E and O its symmetric and antisymmetric stiffnesses and Z the
+    /// ground's, the mirror image of the new Z, plus Z, is the harmonic mean of E + Z and O + Z.
+    /// This form keeps its digits in a thin slab of rock on mud, where Dunkin's loses (Vs/c)⁸.
+    #[inline(always)]
+    fn add_layer(&mut self, p: &HalfLayer, s: &HalfLayer, shear: &Lanes, density: f64) {
+        for (i, &shear) in shear.iter().enumerate() {
+            let (cp, sp, cs, ss) = (p.cosh[i], p.sinh[i], s.cosh[i], s.sinh[i]);
+            let (np, ns) = (p.nu2[i] * sp, s.nu2[i] * ss);
+            let even = Stiffness::of_face(shear, density, [np * ss, cp * cs, cp * ss, np * cs]);
+            let odd = Stiffness::of_face(shear, density, [cp * cs, ns * sp, sp * cs, ns * cp]);
+            let below = self.get(i);
+            let (of_even, of_odd) = (2.0 * odd.joined(below), 2.0 * even.joined(below));
+            let through = p.decay[i] * s.decay[i];
+            let above = Stiffness {
+                scale: of_even * even.scale + of_odd * odd.scale + through * below.scale,
+                uu: of_even * even.uu + of_odd * odd.uu - through * below.uu,
+                uw: of_even * even.uw + of_odd * odd.uw - through * below.uw,
+                ww: of_even * even.ww + of_odd * odd.ww - through * below.ww,
+                determinant: of_even * even.determinant
+                    + of_odd * odd.determinant
+                    + through * below.determinant,
+            };
+            self.set_mirrored(i, above);
+
+            // With sliding faces the layer's modes are known; clamping the faces removes one for
+            // each negative horizontal stiffness.
+            let clamped = p.nodes[i] + s.nodes[i] + one_if(p.nu2[i] < 0.0)
+                - one_if((even.uu < 0.0) ^ (even.scale < 0.0))
+                - one_if((odd.uu < 0.0) ^ (odd.scale < 0.0));
+            // The pivot is (E + O)/2 + Z.
+            let flipped = (even.scale < 0.0) ^ (odd.scale < 0.0) ^ (below.scale < 0.0);
+            let corner = 0.5 * (even.uu * odd.scale + odd.uu * even.scale) * below.scale
+                + below.uu * even.scale * odd.scale;
+            self.count[i] +=
+                clamped + negative_pivots(flipped ^ (above.scale < 0.0), flipped ^ (corner < 0.0));
+        }
+    }
+}
+
+#[inline(always)]
+fn rayleigh(model: &LayeredModel, wavenumber: &Lanes, velocity: &Lanes) -> (Lanes, Lanes) {
+    let base = model.half_space();
+    let mut slowness2 = [0.0; LANES];
+    let mut ground = Ground::default();
+    for i in 0..LANES {
+        slowness2[i] = velocity[i].powi(-2);
+        let p = half_space_decay(base.vp, velocity[i]);
+        let s = half_space_decay(base.vs, velocity[i]);
+        let shear = 2.0 * base.vs * base.vs * slowness2[i];
+        ground.set_mirrored(i, Stiffness::of_face(shear, 1.0, [p, s, 1.0, p * s]));
+    }
+    for (done, layer) in model.strata().iter().rev().enumerate() {
+        let p = HalfLayer::new(layer.vp, layer.thickness, wavenumber, velocity);
+        let s = HalfLayer::new(layer.vs, layer.thickness, wavenumber, velocity);
+        let rigidity = 2.0 * layer.rigidity() / base.density;
+        let mut shear = slowness2;
+        for value in &mut shear {
+            *value *= rigidity;
+        }
+        ground.add_layer(&p, &s, &shear, layer.density / base.density);
+        let Ground { scale, uu, uw, ww, determinant, .. } = &mut ground;
+        rescale(done, [scale, uu, uw, ww, determinant]);
+    }
+    let Ground { scale, uu, determinant: mut value, mut count, .. } = ground;
+    let mut flipped = [false; LANES];
+    if let Some(&Layer { vp, thickness, density, .. }) = model.water() {
+        // Water with a free top loads the sea floor with the stiffness −ρ tanh(νh)/ν.
+        let p = HalfLayer::new(vp, thickness, wavenumber, velocity);
+        for i in 0..LANES {
+            let (cosh, sinh) = p.doubled(i);
+            value[i] = cosh * value[i] - density / base.density * sinh * uu[i];
+            count[i] += p.nodes[i] + one_if((cosh < 0.0) ^ (sinh < 0.0));
+            flipped[i] = cosh < 0.0;
+        }
+    }
+    for i in 0..LANES {
+        let below = scale[i] < 0.0;
+        count[i] += negative_pivots(below ^ flipped[i] ^ (value[i] < 0.0), below ^ (uu[i] < 0.0));
+    }
+    (value, count)
+}

@@ -1,0 +1,182 @@
+use std::f64::consts::{PI, TAU};
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::roots::{backward_slope, cutoff, slowest_possible};
+use super::*;
+use crate::layered::Layer;
+
+fn model(rows: &[[f64; 4]]) -> LayeredModel {
+    LayeredModel::new(rows.iter().map(|&[h, vp, vs, rho]| Layer::new(h, vp, vs, rho)).collect())
+        .unwrap()
+}
+
+fn log_uniform(rng: &mut Xoshiro256PlusPlus, low: f64, high: f64) -> f64 {
+    low * (high / low).powf(rng.random())
+}
+
+/// Up to six layers in any order, from peat to rock, dry to saturated, sometimes under water.
+fn wild_model(rng: &mut Xoshiro256PlusPlus) -> LayeredModel {
+    let mut rows = Vec::new();
+    if rng.random_bool(0.15) {
+        rows.push([log_uniform(rng, 1.0, 100.0), 1500.0, 0.0, 1000.0]);
+    }
+    let count = rng.random_range(2..=6);
+    for index in 1..=count {
+        let vs = log_uniform(rng, if index == count { 600.0 } else { 40.0 }, 3000.0);
+        let ratio = log_uniform(rng, 1.45, (2000.0 / vs).max(2.2));
+        rows.push([log_uniform(rng, 0.5, 60.0), ratio * vs, vs, rng.random_range(1100.0..2700.0)]);
+    }
+    model(&rows)
+}
+
+/// Sign changes of the secular function on a grid of 0.02%, which owe nothing to the mode count.
+fn scanned_roots(model: &LayeredModel, wave: Wave, frequency: f64) -> Vec<f64> {
+    let (slow, fast) = (0.5 * slowest_possible(model), cutoff(model));
+    let steps = ((fast / slow).ln() / 2e-4) as usize;
+    let grid: Vec<f64> =
+        (0..=steps).map(|i| slow * (fast / slow).powf(i as f64 / steps as f64)).collect();
+    let values: Vec<f64> =
+        Dispersion::default().secular(model, wave, grid.iter().map(|&c| (frequency, c))).collect();
+    (1..=steps).filter(|&i| (values[i] < 0.0) != (values[i - 1] < 0.0)).map(|i| grid[i]).collect()
+}
+
+fn assert_matches_scan(model: &LayeredModel, wave: Wave, frequency: f64) {
+    let mut dispersion = Dispersion::default();
+    let found = dispersion.phase_velocity(model, wave, &[frequency], 6);
+    let scanned = scanned_roots(model, wave, frequency);
+    for mode in 0..5 {
+        if found[mode + 1] / found[mode] < 1.0003 {
+            return; // The scan cannot tell these two apart.
+        }
+        let agree = match scanned.get(mode) {
+            Some(root) => (found[mode] / root - 1.0).abs() < 3e-4,
+            None => found[mode].is_nan(),
+        };
+        assert!(agree, "{wave:?} {frequency} Hz: {found:?} against {scanned:?} in {model:?}");
+    }
+}
+
+#[test]
+fn half_space_has_the_textbook_rayleigh_wave() {
+    let solid = [50.0, 1000.0 * 3f64.sqrt(), 1000.0, 2000.0];
+    let speed = 1000.0 * (2.0 - 2.0 / 3f64.sqrt()).sqrt();
+    for layers in [1, 4] {
+        let (model, mut dispersion) = (model(&vec![solid; layers]), Dispersion::default());
+        for frequency in [0.01, 3.0, 900.0] {
+            let phase = dispersion.phase_velocity(&model, Wave::Rayleigh, &[frequency], 2);
+            assert!((phase[0] / speed - 1.0).abs() < 1e-12 && phase[1].is_nan(), "{phase:?}");
+            let group = dispersion.group_velocity(&model, Wave::Rayleigh, &[frequency], 1)[0];
+            assert!((group / speed - 1.0).abs() < 1e-7);
+            assert!((dispersion.ellipticity(&model, &[frequency])[0] - 0.68125).abs() < 1e-5);
+            assert!(dispersion.phase_velocity(&model, Wave::Love, &[frequency], 1)[0].is_nan());
+        }
+    }
+}
+
+#[test]
+fn love_modes_of_one_layer_obey_their_closed_form() {
+    let model = model(&[[30.0, 600.0, 200.0, 1800.0], [0.0, 2000.0, 900.0, 2200.0]]);
+    let (soft, hard) = (model.layers()[0].rigidity(), model.layers()[1].rigidity());
+    let mut dispersion = Dispersion::default();
+    for mode in 0..25 {
+        for velocity in [200.01_f64, 260.0, 700.0, 899.9] {
+            let inside = (200f64.powi(-2) - velocity.powi(-2)).sqrt();
+            let below = (velocity.powi(-2) - 900f64.powi(-2)).sqrt();
+            let angle = (hard * below / (soft * inside)).atan();
+            let omega = (angle + mode as f64 * PI) / (30.0 * inside);
+            let found = dispersion.phase_velocity(&model, Wave::Love, &[omega / TAU], mode + 1);
+            assert!((found[mode] / velocity - 1.0).abs() < 1e-10, "mode {mode}, {velocity}");
+
+            // U = ∫μV² / (c ∫ρV²).
+            let phase = omega * inside * 30.0;
+            let upper = 15.0 * (1.0 + (2.0 * phase).sin() / (2.0 * phase));
+            let lower = phase.cos().powi(2) / (2.0 * omega * below);
+            let group =
+                (soft * upper + hard * lower) / (velocity * (1800.0 * upper + 2200.0 * lower));
+            let found = dispersion.group_velocity(&model, Wave::Love, &[omega / TAU], mode + 1);
+            assert!((found[mode] / group - 1.0).abs() < 1e-4, "mode {mode}, {velocity}");
+        }
+    }
+}
+
+#[test]
+fn wild_models_give_the_roots_of_a_fine_scan() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    for _ in 0..600 {
+        let (model, frequency) = (wild_model(&mut rng), log_uniform(&mut rng, 0.3, 30.0));
+        assert_matches_scan(&model, Wave::Rayleigh, frequency);
+        assert_matches_scan(&model, Wave::Love, frequency);
+    }
+}
+
+#[test]
+fn backward_modes_are_found_and_no_steeper_than_the_search_assumes() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    let frequencies: Vec<f64> = (0..300).map(|i| 0.3 * 1.016f64.powi(i)).collect();
+    let (mut dispersion, mut folded) = (Dispersion::default(), 0);
+    for _ in 0..300 {
+        let model = wild_model(&mut rng);
+        let phase = dispersion.phase_velocity(&model, Wave::Rayleigh, &frequencies, 4).to_vec();
+        let group = dispersion.group_velocity(&model, Wave::Rayleigh, &frequencies, 4);
+        let backward: Vec<usize> = (0..phase.len()).filter(|&i| group[i] < 0.0).collect();
+        for &i in &backward {
+            assert!(-group[i] / phase[i] < backward_slope(&model), "{model:?}");
+        }
+        if let Some(first) = backward.first() {
+            folded += 1;
+            // The fold opens somewhere in this band, as a double root.
+            for step in 0..6 {
+                let frequency = frequencies[first / 4] * (1.0 - 0.003 * f64::from(step));
+                assert_matches_scan(&model, Wave::Rayleigh, frequency);
+            }
+        }
+    }
+    assert!(folded > 20, "only {folded} models fold");
+}
+
+#[test]
+fn identical_channels_give_every_root_twice() {
+    let (wall, channel) = ([200.0, 1800.0, 900.0, 2000.0], [10.0, 500.0, 150.0, 1700.0]);
+    let mut dispersion = Dispersion::default();
+    for wave in [Wave::Rayleigh, Wave::Love] {
+        let single = model(&[wall, channel, wall]);
+        let twin = model(&[wall, channel, wall, channel, wall]);
+        for curve in [Dispersion::phase_velocity, Dispersion::group_velocity] {
+            let once = curve(&mut dispersion, &single, wave, &[60.0], 2).to_vec();
+            let twice = curve(&mut dispersion, &twin, wave, &[60.0], 4);
+            for mode in 0..4 {
+                assert!((twice[mode] / once[mode / 2] - 1.0).abs() < 1e-6, "{twice:?} {once:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn slicing_the_layers_changes_nothing() {
+    let rows = [[12.0, 1500.0, 90.0, 1500.0], [40.0, 2500.0, 1200.0, 2200.0]];
+    let rock = [0.0, 5000.0, 2900.0, 2600.0];
+    let whole = model(&[rows[0], rows[1], rows[0], rock]);
+    let thin = |[h, vp, vs, rho]: [f64; 4]| vec![[h / 150.0, vp, vs, rho]; 150];
+    let sliced = model(&[thin(rows[0]), thin(rows[1]), thin(rows[0]), vec![rock]].concat());
+    let (frequencies, mut dispersion) = ([0.05, 1.0, 7.0, 80.0], Dispersion::default());
+    let expected = dispersion.phase_velocity(&whole, Wave::Rayleigh, &frequencies, 3).to_vec();
+    let found = dispersion.phase_velocity(&sliced, Wave::Rayleigh, &frequencies, 3);
+    for (found, expected) in found.iter().zip(expected) {
+        assert!((found / expected - 1.0).abs() < 1e-7 || found.is_nan() && expected.is_nan());
+    }
+}
+
+#[test]
+fn a_root_does_not_depend_on_the_other_frequencies() {
+    let model = wild_model(&mut Xoshiro256PlusPlus::seed_from_u64(3));
+    let frequencies = [9.0, f64::NAN, 0.4, -1.0, 31.0, 0.0, 2.0];
+    let mut dispersion = Dispersion::default();
+    let together = dispersion.phase_velocity(&model, Wave::Rayleigh, &frequencies, 1).to_vec();
+    for (frequency, together) in frequencies.into_iter().zip(together) {
+        let alone = dispersion.phase_velocity(&model, Wave::Rayleigh, &[frequency], 1)[0];
+        assert_eq!(alone.to_bits(), together.to_bits());
+        assert_eq!(alone > 0.0, frequency > 0.0);
+    }
+}

@@ -1,0 +1,27 @@
+//! Site surveys to a 3D basin model and its earthquake shaking.
+//!
+//! [`Runner`] runs job files, as the `jiban` command does. [`Dispersion`] computes the surface
+//! waves of a [`LayeredModel`]. Messages go to the [`log`] crate. All units are SI.
+
+#![warn(missing_docs)]
+
+mod basin;
+mod error;
+mod formats;
+mod geo;
+mod job;
+mod layered;
+mod parallel;
+mod progress;
+mod rupture;
+mod search;
+mod signal;
+mod simd;
+mod site;
+mod tasks;
+mod wave;
+
+pub use error::Error;
+pub use job::{Job, Outcome, Runner};
+pub use layered::dispersion::{Dispersion, Wave};
+pub use layered::{Layer, LayeredModel};

@@ -1,0 +1,99 @@
+//! A work queue: the root deals items to whichever thread of whichever rank is free.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::World;
+use super::world::Tag;
+
+/// The main thread sleeps this long between looks for messages, to leave its core to the workers.
+const POLL: Duration = Duration::from_micros(500);
+
+impl World {
+    /// Runs `work` on items `0..count`. The root gets the results in item order, and sees each in
+    /// `finished` as it arrives; other ranks get none.
+    pub fn deal<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        count: usize,
+        work: impl Fn(usize) -> T + Sync,
+        mut finished: impl FnMut(usize, &T),
+    ) -> Vec<T> {
+        // The first items go round the ranks, so that few items still reach them all.
+        let threads = self.all_gather(&self.pool.current_num_threads());
+        let turns = 0..threads.iter().copied().max().unwrap_or(1);
+        let slots = turns.flat_map(|turn| {
+            threads.iter().enumerate().filter(move |slot| turn < *slot.1).map(|slot| slot.0)
+        });
+        let first_owners: Vec<usize> = slots.take(count).collect();
+        let mut undealt = first_owners.len()..count;
+
+        let (sender, local) = mpsc::channel();
+        let mut results = Vec::new();
+        self.pool.in_place_scope(|scope| {
+            let start = |item: usize| {
+                let (sender, work) = (sender.clone(), &work);
+                scope.spawn(move |_| {
+                    let result = std::panic::AssertUnwindSafe(|| work(item));
+                    // The receiver outlives the scope, so this cannot fail.
+                    sender.send((item, std::panic::catch_unwind(result))).ok();
+                });
+            };
+            let next_local = |patience: Duration| {
+                let (item, result) = local.recv_timeout(patience).ok()?;
+                Some((item, result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
+            };
+            let mine = (0..first_owners.len()).filter(|&item| first_owners[item] == self.rank());
+            let mut running = mine.map(start).count();
+
+            while !self.is_root() && running > 0 {
+                let Some(result) = next_local(Duration::MAX) else { break };
+                self.send(0, Tag::QueueResult, &result);
+                match self.receive(0, Tag::QueueItem) {
+                    Some(item) => start(item),
+                    None => running -= 1,
+                }
+            }
+            while self.is_root() && results.len() < count {
+                let (item, result) = if let Some(result) = next_local(Duration::ZERO) {
+                    undealt.next().map(start);
+                    result
+                } else if let Some(rank) = self.waiting(Tag::QueueResult) {
+                    let result = self.receive(rank, Tag::QueueResult);
+                    self.send(rank, Tag::QueueItem, &undealt.next());
+                    result
+                } else if let Some(result) = next_local(POLL) {
+                    undealt.next().map(start);
+                    result
+                } else {
+                    continue;
+                };
+                finished(item, &result);
+                results.push((item, result));
+            }
+        });
+        results.sort_by_key(|(item, _)| *item);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_come_in_item_order_whatever_finishes_first() {
+        for count in [0, 1, 2, 17] {
+            let mut seen = 0;
+            let slow_first = |item: usize| {
+                std::thread::sleep(Duration::from_millis(if item == 0 { 20 } else { 0 }));
+                item * item
+            };
+            let results = World::alone(3).deal(count, slow_first, |_, _| seen += 1);
+            assert_eq!(results, (0..count).map(|item| item * item).collect::<Vec<_>>());
+            assert_eq!(seen, count);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A group of ranks, each with a pool of threads, and the messages between them.
+
+use std::sync::Arc;
+
+use mpi::collective::SystemOperation;
+use mpi::topology::{Color, SimpleCommunicator};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use rayon::ThreadPool;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::Result;
+
+/// MPI counts in 32 bits, so longer messages go in pieces.
+const PIECE: usize = 1 << 28;
+
+#[derive(Clone, Copy)]
+pub(super) enum Tag {
+    Gather = 1,
+    Halo,
+    QueueResult,
+    QueueItem,
+}
+
+/// Every method that communicates must be called by all ranks of the group.
+pub struct World {
+    pub(super) communicator: Option<SimpleCommunicator>,
+    pub(super) pool: Arc<ThreadPool>,
+}
+
+fn encode<T: Serialize>(value: &T) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("messages are plain data")
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).expect("all ranks run the same program")
+}
+
+impl World {
+    pub(super) fn new(communicator: Option<SimpleCommunicator>, pool: Arc<ThreadPool>) -> Self {
+        Self { communicator, pool }
+    }
+
+    #[cfg(test)]
+    pub fn alone(threads: usize) -> Self {
+        Self::new(None, super::launch::thread_pool(threads).unwrap())
+    }
+
+    pub fn rank(&self) -> usize {
+        self.communicator.as_ref().map_or(0, |world| world.rank() as usize)
+    }
+
+    pub fn size(&self) -> usize {
+        self.communicator.as_ref().map_or(1, |world| world.size() as usize)
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank() == 0
+    }
+
+    /// Runs `work` on this rank's threads, where it may use rayon but not MPI.
+    pub fn on_threads<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        self.pool.install(work)
+    }
+
+    /// The ranks that name the same group, in their present order.
+    pub fn split(&self, group: usize) -> Self {
+        let color = Color::with_value(group as i32);
+        let part = self.communicator.as_ref().and_then(|world| world.split_by_color(color));
+        Self::new(part, self.pool.clone())
+    }
+
+    /// Evaluates `make` on the root, and gives every rank its value.
+    pub fn share<T: Serialize + DeserializeOwned>(&self, make: impl FnOnce() -> T) -> T {
+        let Some(world) = &self.communicator else { return make() };
+        let value = self.is_root().then(make);
+        let mut bytes = value.as_ref().map(encode).unwrap_or_default();
+        let mut length = bytes.len() as u64;
+        world.process_at_rank(0).broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        bytes.chunks_mut(PIECE).for_each(|piece| world.process_at_rank(0).broadcast_into(piece));
+        value.unwrap_or_else(|| decode(&bytes))
+    }
+
+    /// Hands each rank's value to `take` on the root, one at a time and in rank order.
+    pub fn collect<T: Serialize + DeserializeOwned>(&self, value: T, mut take: impl FnMut(T)) {
+        if self.is_root() {
+            take(value);
+            (1..self.size()).for_each(|rank| take(self.receive(rank, Tag::Gather)));
+        } else {
+            self.send(0, Tag::Gather, &value);
+        }
+    }
+
+    /// Every rank's value, in rank order.
+    pub fn all_gather<T: Serialize + DeserializeOwned + Clone>(&self, value: &T) -> Vec<T> {
+        let mut values = Vec::new();
+        self.collect(value.clone(), |value| values.push(value));
+        self.share(|| values)
+    }
+
+    /// Succeeds on all ranks, or fails on all with the error of the first that failed.
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        if self.sum(f64::from(result.is_err())) == 0.0 {
+            return result;
+        }
+        let errors = self.all_gather(&result.as_ref().err().cloned());
+        errors.into_iter().flatten().next().map_or(result, Err)
+    }
+
+    /// The last digits depend on the number of ranks, so this must not reach a result.
+    pub fn sum(&self, value: f64) -> f64 {
+        let Some(world) = &self.communicator else { return value };
+        let mut total = 0.0;
+        world.all_reduce_into(&value, &mut total, SystemOperation::sum());
+        total
+    }
+
+    fn peer(&self, rank: usize) -> mpi::topology::Process<'_> {
+        self.communicator.as_ref().expect("a peer implies MPI").process_at_rank(rank as i32)
+    }
+
+    pub(super) fn send<T: Serialize>(&self, rank: usize, tag: Tag, value: &T) {
+        let bytes = encode(value);
+        // A piece that is not full, even an empty one, ends the message.
+        for start in (0..=bytes.len()).step_by(PIECE) {
+            let piece = &bytes[start..bytes.len().min(start + PIECE)];
+            self.peer(rank).send_with_tag(piece, tag as i32);
+        }
+    }
+
+    pub(super) fn receive<T: DeserializeOwned>(&self, rank: usize, tag: Tag) -> T {
+        let mut bytes = Vec::new();
+        loop {
+            let (piece, _) = self.peer(rank).receive_vec_with_tag::<u8>(tag as i32);
+            bytes.extend_from_slice(&piece);
+            if piece.len() < PIECE {
+                return decode(&bytes);
+            }
+        }
+    }
+
+    /// A rank whose message with this tag is waiting.
+    pub(super) fn waiting(&self, tag: Tag) -> Option<usize> {
+        let status = self.communicator.as_ref()?.any_process().immediate_probe_with_tag(tag as i32);
+        status.map(|status| status.source_rank() as usize)
+    }
+}

@@ -1,0 +1,156 @@
+//! How a source releases its moment over time.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal;
+
+/// The filter exp(−(f/fc)¹²) with fc at this multiple of the band's edge keeps 98% at the edge and
+/// 1% at 1.6 times it.
+const CORNER_OVER_EDGE: f64 = 1.4;
+/// Periods of the band's edge within which the filter's tails die.
+const TAIL_PERIODS: f64 = 6.0;
+/// A pulse starts and ends where its rate is this share of its peak.
+const NEGLIGIBLE: f64 = 1e-4;
+
+/// A moment rate of unit area; times are in seconds.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    Gaussian {
+        sigma: f64,
+        center: f64,
+    },
+    Triangle {
+        start: f64,
+        duration: f64,
+    },
+    /// One period of 1 − cos.
+    Cosine {
+        start: f64,
+        duration: f64,
+    },
+}
+
+impl Shape {
+    pub fn span(&self) -> [f64; 2] {
+        match *self {
+            Self::Gaussian { sigma, center } => [center - 6.0 * sigma, center + 6.0 * sigma],
+            Self::Triangle { start, duration } | Self::Cosine { start, duration } => {
+                [start, start + duration]
+            }
+        }
+    }
+
+    /// In proportion to the rate, at a share `part` of the span.
+    fn height(&self, part: f64) -> f64 {
+        match self {
+            Self::Gaussian { .. } => (-0.5 * (12.0 * part - 6.0).powi(2)).exp(),
+            Self::Triangle { .. } => part.min(1.0 - part),
+            Self::Cosine { .. } => 1.0 - (TAU * part).cos(),
+        }
+    }
+}
+
+/// The share of the moment released by each time, from 0 to 1, within a band of frequencies.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Pulse {
+    pub start: f64,
+    interval: f64,
+    released: Vec<f64>,
+    /// The share of far-field velocity, as RMS, that lay above the band and was removed.
+    pub removed: f64,
+}
+
+impl Pulse {
+    /// Low-passes the shape at `edge` Hz without shifting it, so the pulse may begin before it.
+    pub fn new(shape: &Shape, edge: f64) -> Self {
+        let [begin, end] = shape.span();
+        let interval = 1.0 / (64.0 * edge);
+        let padding = (64.0 * TAIL_PERIODS) as usize;
+        let samples = ((end - begin) / interval).ceil() as usize + 1;
+        let mut rates = vec![0.0; (samples + 2 * padding).next_power_of_two()];
+        // Fine slices, each shared between its two samples, serve a pulse however short.
+        let slices = 16 * samples + 256;
+        for part in (0..slices).map(|slice| (slice as f64 + 0.5) / slices as f64) {
+            let place = padding as f64 + part * (end - begin) / interval;
+            rates[place as usize] += shape.height(part) * (1.0 - place.fract());
+            rates[place as usize + 1] += shape.height(part) * place.fract();
+        }
+        let raw = rates.clone();
+        signal::filter(&mut rates, interval, |frequency| {
+            // The sharing above smooths by (ωΔt)²/12; the sums below undo half of that, this the rest.
+            let sharpening = 1.0 + (TAU * frequency * interval).powi(2) / 24.0;
+            (sharpening * (-(frequency / (CORNER_OVER_EDGE * edge)).powi(12)).exp()).into()
+        });
+        let roughness = |rate: &dyn Fn(usize) -> f64| {
+            (1..raw.len()).map(|i| (rate(i) - rate(i - 1)).powi(2)).sum::<f64>().sqrt()
+        };
+        let removed = roughness(&|i| raw[i] - rates[i]) / roughness(&|i| raw[i]);
+
+        let floor = NEGLIGIBLE * rates.iter().copied().fold(0.0, f64::max);
+        let first = rates.iter().position(|rate| rate.abs() > floor).unwrap_or(0);
+        let last = rates.iter().rposition(|rate| rate.abs() > floor).unwrap_or(0);
+        let total: f64 = rates[first..=last].iter().sum();
+        let mut released = vec![0.0];
+        for rate in &rates[first..=last] {
+            released.push(released[released.len() - 1] + rate / total);
+        }
+        let start = begin + (first as f64 - padding as f64 - 0.5) * interval;
+        Self { start, interval, released, removed }
+    }
+
+    pub fn end(&self) -> f64 {
+        self.start + (self.released.len() - 1) as f64 * self.interval
+    }
+
+    /// By cubic interpolation, so that the rate has no jumps.
+    pub fn released(&self, time: f64) -> f64 {
+        let last = (self.released.len() - 1) as f64;
+        let place = ((time - self.start) / self.interval).clamp(0.0, last);
+        let at = |offset: f64| self.released[(place.floor() + offset).clamp(0.0, last) as usize];
+        let ([a, b, c, d], t) = ([-1.0, 0.0, 1.0, 2.0].map(at), place.fract());
+        b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pulse_within_the_band_is_left_as_it_is() {
+        let pulse = Pulse::new(&Shape::Gaussian { sigma: 0.3, center: 1.0 }, 2.5);
+        assert!(pulse.removed < 1e-3 && pulse.start < 0.0);
+        // The normal distribution at −1, 0 and 2 standard deviations.
+        for (time, expected) in
+            [(-9.0, 0.0), (0.7, 0.158_655), (1.0, 0.5), (1.6, 0.977_250), (9.0, 1.0)]
+        {
+            assert!(
+                (pulse.released(time) - expected).abs() < 2e-5,
+                "{time}: {}",
+                pulse.released(time)
+            );
+        }
+    }
+
+    #[test]
+    fn a_sharp_pulse_keeps_its_moment_and_centre_but_loses_its_high_frequencies() {
+        for duration in [1e-4, 0.4] {
+            let pulse = Pulse::new(&Shape::Triangle { start: 2.0, duration }, 1.0);
+            assert!(pulse.removed > 0.5 && (pulse.released(99.0) - 1.0).abs() < 1e-12);
+            assert!((pulse.released(2.0 + 0.5 * duration) - 0.5).abs() < 1e-3);
+            let amplitude = |frequency: f64| {
+                let times = (-5000..9000).map(|step| f64::from(step) * 1e-3);
+                let terms = times.map(|time| {
+                    let rate = pulse.released(time + 5e-4) - pulse.released(time - 5e-4);
+                    rate * (TAU * frequency * (time - 2.0 - 0.5 * duration)).cos()
+                });
+                terms.sum::<f64>()
+            };
+            let phase = TAU * 0.7 * duration / 4.0;
+            assert!((amplitude(0.7) - (phase.sin() / phase).powi(2)).abs() < 2e-3);
+            assert!(amplitude(1.8).abs() < 1e-3);
+        }
+    }
+}

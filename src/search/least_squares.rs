@@ -1,0 +1,93 @@
+//! Levenberg-Marquardt within the unit cube.
+//!
+//! Coordinates that press on a bound are held there. Geodesic acceleration (Transtrum and Sethna
+//! 2012) bends each step along the narrow, curved valleys in which thickness trades against speed.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::{Accuracy, Candidate, Problem, rms};
+
+/// Share of the step over which its second derivative is measured.
+const PROBE: f64 = 0.1;
+/// The search ends after this many iterations in a row that each gain less than `STALL_GAIN`.
+const PATIENCE: usize = 3;
+
+fn moved(point: &[f64], step: &DVector<f64>) -> Vec<f64> {
+    point.iter().zip(step).map(|(from, by)| (from + by).clamp(0.0, 1.0)).collect()
+}
+
+/// The damped Gauss-Newton step with its acceleration, if the damping suffices to trust it.
+fn step(
+    problem: &mut impl Problem,
+    accuracy: Accuracy,
+    point: &[f64],
+    (residuals, jacobian): (&DVector<f64>, &DMatrix<f64>),
+    damping: f64,
+) -> Option<DVector<f64>> {
+    let mut free = jacobian.clone();
+    let gradient = jacobian.tr_mul(residuals);
+    let mut velocity = -gradient;
+    let mut solver = None;
+    loop {
+        let pressing = |&i: &usize| {
+            point[i] <= 0.0 && velocity[i] < 0.0 || point[i] >= 1.0 && velocity[i] > 0.0
+        };
+        let held: Vec<usize> = (0..point.len()).filter(pressing).collect();
+        if held.is_empty() && solver.is_some() {
+            break;
+        }
+        held.iter().for_each(|&i| free.column_mut(i).fill(0.0));
+        let normal =
+            free.tr_mul(&free) + DMatrix::from_diagonal_element(point.len(), point.len(), damping);
+        velocity = -solver.insert(normal.cholesky()?).solve(&free.tr_mul(residuals));
+    }
+    // Stop at the first bound, since a clipped step would leave the valley.
+    let room = point
+        .iter()
+        .zip(&velocity)
+        .map(|(at, by)| if *by > 0.0 { 1.0 - at } else { *at } / by.abs());
+    let room = room.fold(1.0, f64::min);
+    if room > 0.01 {
+        velocity *= (room * (1.0 + 1e-9)).min(1.0);
+    }
+    let probed = moved(point, &(&velocity * PROBE));
+    let offset = DVector::from_iterator(point.len(), probed.iter().zip(point).map(|(a, b)| a - b));
+    let bend = problem.residual_vector(&probed, accuracy) - residuals - jacobian * offset;
+    let correction = -solver?.solve(&free.tr_mul(&bend)) / (PROBE * PROBE);
+    (correction.norm() <= 0.5 * velocity.norm()).then(|| velocity + correction)
+}
+
+/// Descends from `start` until the misfit stops falling, or for at most `iterations`.
+pub fn descend(
+    problem: &mut impl Problem,
+    start: &[f64],
+    accuracy: Accuracy,
+    iterations: usize,
+) -> Candidate {
+    let stall_gain = if accuracy == Accuracy::Full { 1e-7 } else { 2e-3 };
+    let mut residuals = problem.residual_vector(start, accuracy);
+    let mut best = Candidate { point: start.to_vec(), misfit: rms(residuals.as_slice()) };
+    let (mut damping, mut stalls) = (1e-3, 0);
+    for _ in 0..iterations {
+        let jacobian = problem.jacobian(&best.point, accuracy);
+        let scale = jacobian.norm_squared() / start.len() as f64;
+        let before = best.misfit;
+        while damping < 1e4 && best.misfit == before {
+            let linear = (&residuals, &jacobian);
+            if let Some(step) = step(problem, accuracy, &best.point, linear, damping * scale) {
+                let point = moved(&best.point, &step);
+                let trial = problem.residual_vector(&point, accuracy);
+                let misfit = rms(trial.as_slice());
+                if misfit < before {
+                    (best, residuals) = (Candidate { point, misfit }, trial);
+                }
+            }
+            damping = if best.misfit < before { (damping / 5.0).max(1e-15) } else { damping * 4.0 };
+        }
+        stalls = if best.misfit > before * (1.0 - stall_gain) { stalls + 1 } else { 0 };
+        if best.misfit == before || stalls == PATIENCE {
+            break;
+        }
+    }
+    best
+}

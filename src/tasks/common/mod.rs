@@ -1,0 +1,43 @@
+//! What several tasks read and write alike.
+
+pub mod context;
+pub mod layers;
+pub mod places;
+
+use crate::error::{Error, Result};
+use crate::formats::settings::Setting;
+use crate::progress::bytes_text;
+
+const MOST_FREQUENCIES: usize = 1_000_000;
+
+pub fn check_memory(needed: f64, limit: f64, what: &str) -> Result<()> {
+    if needed <= limit {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "too large for memory: {what} would need {} on a rank, which has {}",
+        bytes_text(needed),
+        bytes_text(limit)
+    ))
+    .help("make the step smaller or its grid coarser, or run it on more nodes"))
+}
+
+/// A list, or `{ min, max, count }` spaced evenly in the logarithm; in rising order.
+pub fn frequencies(setting: &Setting) -> Result<Vec<f64>> {
+    let frequency = |setting: &Setting| setting.between(1e-6, 1e6);
+    if !setting.is_table() {
+        let mut list = setting.distinct(frequency)?;
+        list.sort_by(f64::total_cmp);
+        return Ok(list);
+    }
+    let section = setting.section(&["min", "max", "count"])?;
+    let (low, high) = (frequency(&section.need("min")?)?, frequency(&section.need("max")?)?);
+    let last = section.need("count")?.whole(2..=MOST_FREQUENCIES)? - 1;
+    if low >= high {
+        return Err(section.need("max")?.expected("a frequency above `min`"));
+    }
+    Ok((0..last)
+        .map(|index| low * (high / low).powf(index as f64 / last as f64))
+        .chain([high])
+        .collect())
+}

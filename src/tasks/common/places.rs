@@ -1,0 +1,201 @@
+//! Positions and map grids, in metres or in degrees, and the job's one projection.
+
+use super::context::Context;
+use crate::error::{Error, Result};
+use crate::formats::dataset::Dataset;
+use crate::formats::settings::{Section, Setting};
+use crate::formats::table::{Column, Row, Table};
+use crate::formats::units::{ANGLE, LENGTH, NONE};
+use crate::geo::{Axis, MapGrid, Projection};
+
+pub const NAME: Column =
+    Column { names: &["name", "site", "station", "code", "地点"], units: NONE };
+pub const DEPTH: Column = Column { names: &["depth", "深度"], units: LENGTH };
+const X: Column = Column { names: &["x", "east", "easting"], units: LENGTH };
+const Y: Column = Column { names: &["y", "north", "northing"], units: LENGTH };
+const LONGITUDE: Column = Column { names: &["longitude", "lon", "long", "経度"], units: ANGLE };
+const LATITUDE: Column = Column { names: &["latitude", "lat", "緯度"], units: ANGLE };
+pub const POSITION_COLUMNS: [&Column; 4] = [&X, &Y, &LONGITUDE, &LATITUDE];
+pub const POSITION_KEYS: [&str; 4] = ["x_m", "y_m", "longitude", "latitude"];
+
+/// Nodes along one side of a grid.
+const LONGEST_SIDE: usize = 1_000_000;
+
+/// The projection, as the job gives it or as it follows from the inputs.
+pub struct MapFrame {
+    projection: Option<Projection>,
+    /// Whether the origin was put at the first place given in degrees, which the user cannot have
+    /// had in mind when giving places in metres.
+    guessed: bool,
+    has_metres: bool,
+}
+
+fn mixed() -> Error {
+    Error::input(
+        "the job has places both in metres and in degrees, but no projection to relate them",
+    )
+    .help(
+        "put `projection = { longitude = ..., latitude = ... }`, the place of x = y = 0, \
+         or `projection = { utm_zone = ... }` below `format = 1`",
+    )
+}
+
+impl MapFrame {
+    pub fn new(projection: Option<Projection>) -> Self {
+        Self { projection, guessed: false, has_metres: false }
+    }
+
+    pub fn projection(&self) -> Option<Projection> {
+        self.projection
+    }
+
+    /// Takes the projection of a stored result, unless the job has another.
+    pub fn adopt(&mut self, stored: Option<Projection>) -> Result<()> {
+        match (self.projection, stored) {
+            (Some(ours), Some(theirs)) if ours != theirs => Err(Error::input(format!(
+                "the result has the projection {}, but this job has {}",
+                theirs.definition(),
+                ours.definition()
+            ))
+            .help("give both jobs the same `projection`")),
+            (_, Some(_)) => {
+                self.projection = stored;
+                Ok(())
+            }
+            (_, None) => self.metres([0.0; 2]).map(drop),
+        }
+    }
+
+    fn metres(&mut self, position: [f64; 2]) -> Result<[f64; 2]> {
+        self.has_metres = true;
+        if self.guessed { Err(mixed()) } else { Ok(position) }
+    }
+
+    fn degrees(&mut self, position: [f64; 2]) -> Result<[f64; 2]> {
+        Projection::check(position)?;
+        if self.projection.is_none() && self.has_metres {
+            return Err(mixed());
+        }
+        self.guessed |= self.projection.is_none();
+        let [longitude, latitude] = position.map(|degrees| (degrees * 10.0).round() / 10.0);
+        self.projection.get_or_insert(Projection::local(longitude, latitude)).to_map(position)
+    }
+}
+
+fn in_degrees(section: &Section) -> Result<Option<bool>> {
+    let [x, y] = [["x_m", "longitude"], ["y_m", "latitude"]].map(|keys| section.either(&keys));
+    Ok(x?.or(y?).map(|setting| !setting.key().ends_with("_m")))
+}
+
+fn keys(in_degrees: bool) -> [&'static str; 2] {
+    if in_degrees { ["longitude", "latitude"] } else { ["x_m", "y_m"] }
+}
+
+impl Context<'_> {
+    fn locate(&mut self, position: [f64; 2], in_degrees: bool) -> Result<[f64; 2]> {
+        if in_degrees {
+            self.shared.map.degrees(position)
+        } else {
+            self.shared.map.metres(position)
+        }
+    }
+
+    /// x and y from a section's `POSITION_KEYS`; None if it has none of them.
+    pub fn optional_position(&mut self, section: &Section) -> Result<Option<[f64; 2]>> {
+        in_degrees(section)?.map(|_| self.position(section)).transpose()
+    }
+
+    pub fn position(&mut self, section: &Section) -> Result<[f64; 2]> {
+        let in_degrees = in_degrees(section)?.unwrap_or(false);
+        let [x, y] = keys(in_degrees).map(|key| section.need(key)?.number());
+        self.locate([x?, y?], in_degrees).map_err(|error| error.at(section.place()))
+    }
+
+    /// x and y from a row's `POSITION_COLUMNS`. Where a table has both, metres are used.
+    pub fn row_position(&mut self, table: &Table, row: &Row) -> Result<[f64; 2]> {
+        let has =
+            |columns: &[&'static Column]| columns.iter().any(|column| table.find(column).is_some());
+        let in_degrees = !has(&POSITION_COLUMNS[..2]) && has(&POSITION_COLUMNS[2..]);
+        let [x, y] = if in_degrees { [&LONGITUDE, &LATITUDE] } else { [&X, &Y] };
+        let position = [table.require(x)?.number(row)?, table.require(y)?.number(row)?];
+        self.locate(position, in_degrees).map_err(|error| error.on_line(&table.path, row.line))
+    }
+
+    /// The ranges of x and y in a section, or those that enclose its ranges of longitude and latitude.
+    pub fn extent(&mut self, section: &Section) -> Result<[[f64; 2]; 2]> {
+        let in_degrees = in_degrees(section)?.unwrap_or(false);
+        let [x, y] = keys(in_degrees).map(|key| section.need(key)?.interval(Setting::number));
+        let (x, y) = (x?, y?);
+        let mut extent = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
+        // Parallels are curved, so the middles of the sides count too.
+        for east in [0.5 * (x[0] + x[1]), x[0], x[1]] {
+            for north in [0.5 * (y[0] + y[1]), y[0], y[1]] {
+                let place = self
+                    .locate([east, north], in_degrees)
+                    .map_err(|error| error.at(section.place()))?;
+                extent = [0, 1].map(|axis| {
+                    [extent[axis][0].min(place[axis]), extent[axis][1].max(place[axis])]
+                });
+            }
+        }
+        Ok(extent)
+    }
+}
+
+pub fn map_grid(extent: [[f64; 2]; 2], spacing: f64) -> Result<MapGrid> {
+    let [x, y] = extent.map(|range| Axis::covering(range, spacing));
+    if x.count.max(y.count) > LONGEST_SIDE {
+        return Err(Error::input(format!(
+            "a grid of {} × {} nodes is too large for memory",
+            x.count, y.count
+        ))
+        .help("raise `spacing_m`, or check the grid's extent"));
+    }
+    Ok(MapGrid { x, y })
+}
+
+pub fn add_map_axes(result: &mut Dataset, grid: &MapGrid) {
+    for (name, meaning, axis) in [("y", "northing", grid.y), ("x", "easting", grid.x)] {
+        (result.axis(name, meaning, axis.nodes()).unit("m"))
+            .with("standard_name", format!("projection_{name}_coordinate"))
+            .with("axis", name.to_uppercase())
+            // By this GMT knows that the values lie on the nodes.
+            .with("actual_range", vec![axis.first, axis.last()]);
+    }
+}
+
+pub fn read_map_axes(result: &Dataset) -> Result<MapGrid> {
+    let axis = |name: &str| {
+        let nodes = result.numbers(name, &[name])?;
+        let spacing = (nodes[nodes.len() - 1] - nodes[0]) / (nodes.len() as f64 - 1.0);
+        let axis = Axis { first: nodes[0], spacing, count: nodes.len() };
+        let even = nodes
+            .iter()
+            .enumerate()
+            .all(|(index, node)| (node - axis.at(index)).abs() < 1e-3 * spacing);
+        even.then_some(axis).ok_or_else(|| {
+            Error::input(format!("the result's `{name}` does not rise evenly"))
+                .help("keep the grid regular")
+        })
+    };
+    Ok(MapGrid { x: axis("x")?, y: axis("y")? })
+}
+
+/// Names the projection in a result, for us and, as a CF grid mapping, for other programs.
+pub fn record_projection(result: &mut Dataset, projection: Projection) {
+    result.set("projection", projection.definition());
+    for variable in &mut result.variables {
+        if variable.dimensions.ends_with(&["y".to_owned(), "x".to_owned()]) {
+            variable.with("grid_mapping", "crs");
+        }
+    }
+    (result.add("crs", &[], "projection of x and y", vec![0]))
+        .with("grid_mapping_name", "transverse_mercator")
+        .with("longitude_of_central_meridian", projection.longitude)
+        .with("latitude_of_projection_origin", projection.latitude)
+        .with("scale_factor_at_central_meridian", projection.scale)
+        .with("false_easting", projection.false_origin[0])
+        .with("false_northing", projection.false_origin[1])
+        .with("semi_major_axis", 6_378_137.0)
+        .with("inverse_flattening", 298.257_223_563);
+}

@@ -1,0 +1,161 @@
+//! The grid, the attenuation and the time step of a simulation.
+
+use crate::basin::Earth;
+use crate::error::Result;
+use crate::formats::settings::{Section, Setting};
+use crate::rupture::Source;
+use crate::tasks::common::context::Context;
+use crate::tasks::common::{check_memory, places};
+use crate::wave::{Attenuation, Grid, Survey, Timing};
+
+/// Points per shortest S wavelength: the grid carries a wave well with the first number, and is
+/// refused with fewer than the second.
+const POINTS_WANTED: f64 = 5.0;
+const POINTS_NEEDED: f64 = 4.0;
+/// The default band of Q reaches this far below the highest frequency.
+const Q_BAND_RATIO: f64 = 50.0;
+const Q_ERROR_LIMITS: [f64; 2] = [0.05, 0.25];
+const SAMPLES_PER_PERIOD: f64 = 40.0;
+const MOST_STEPS: f64 = 1e8;
+/// The nine fields of an elastic cell.
+const LEAST_CELL_BYTES: f64 = 36.0;
+
+pub struct Discretisation {
+    pub grid: Grid,
+    pub attenuation: Attenuation,
+    /// The job's highest frequency, in Hz.
+    pub frequency: f64,
+    pub points_per_wavelength: f64,
+    longest_step: f64,
+}
+
+fn read_grid(setting: &Setting, context: &mut Context) -> Result<Grid> {
+    let keys =
+        [&["spacing_m", "depth_m", "absorbing_cells", "coarsen"], &places::POSITION_KEYS[..]]
+            .concat();
+    let section = setting.section(&keys)?;
+    let spacing = section.need("spacing_m")?.positive()?;
+    let region = places::map_grid(context.extent(&section)?, spacing)?;
+    let depth = section.need("depth_m")?.between(1e-3, 1e6 * spacing)?;
+    section.or("coarsen", true).boolean()?;
+    let grid = Grid::uniform(region, depth, section.or("absorbing_cells", 12).whole(5..=200)?);
+    // A first, rough test, since the exact one looks at every column.
+    let resources = context.shared.resources;
+    let needed = LEAST_CELL_BYTES * grid.cells() / resources.ranks as f64;
+    let what = format!("a grid of {:.3e} cells", grid.cells());
+    check_memory(needed, resources.memory_per_rank.unwrap_or(1e13), &what).map(|()| grid)
+}
+
+fn read_attenuation(
+    step: &Section,
+    earth: &Earth,
+    frequency: f64,
+    context: &mut Context,
+) -> Result<Attenuation> {
+    let band = step
+        .or("q_band_hz", vec![frequency / Q_BAND_RATIO, frequency])
+        .interval(Setting::positive)?;
+    let attenuation =
+        Attenuation::design(earth.layers(), band, step.or("q_reference_hz", 1.0).positive()?);
+    let model = step.need("model")?;
+    if attenuation.error > Q_ERROR_LIMITS[1] {
+        return Err(model
+            .error(format!(
+                "the model's Q cannot be kept constant from {} to {} Hz",
+                band[0], band[1]
+            ))
+            .help("check that Q is a quality factor, not a damping ratio, or narrow `q_band_hz`"));
+    }
+    if attenuation.error > Q_ERROR_LIMITS[0] {
+        context.warn(
+            model.place(),
+            format!("Q is only within {:.0}% of its value", 100.0 * attenuation.error),
+        );
+    }
+    Ok(attenuation)
+}
+
+impl Discretisation {
+    /// A `provisional` earth is not the final one, so it only earns warnings.
+    pub fn read(
+        step: &Section,
+        earth: &Earth,
+        provisional: bool,
+        context: &mut Context,
+    ) -> Result<Self> {
+        let frequency = step.need("max_frequency_hz")?.between(1e-4, 1e5)?;
+        let setting = step.need("grid")?;
+        let grid = read_grid(&setting, context).map_err(|error| error.at(setting.place()))?;
+        let attenuation = read_attenuation(step, earth, frequency, context)?;
+        let survey = Survey::new(earth, &grid);
+        let spacing = grid.zones[0].spacing();
+        let points = survey.slowest / (frequency * spacing);
+        if points < POINTS_WANTED * (1.0 - 1e-9) {
+            let message = format!(
+                "the grid is too coarse for {frequency} Hz: {points:.1} points per wavelength at {:.0} m/s",
+                survey.slowest
+            );
+            let help = format!(
+                "{POINTS_WANTED} points need `spacing_m` of {:.1} or less, or `max_frequency_hz` of {:.3} or less",
+                spacing * points / POINTS_WANTED,
+                frequency * points / POINTS_WANTED
+            );
+            if points < POINTS_NEEDED * if provisional { 0.75 } else { 1.0 } {
+                return Err(setting.error(message).help(help));
+            }
+            context.warn(setting.place(), format!("{message}; {help}"));
+        }
+        let longest_step = survey.longest_step(earth, &grid, &attenuation);
+        Ok(Self { grid, attenuation, frequency, points_per_wavelength: points, longest_step })
+    }
+
+    /// The highest frequency that the grid carries, or that the job insists on, in Hz.
+    pub fn band_edge(&self) -> f64 {
+        self.frequency * (self.points_per_wavelength / POINTS_WANTED).max(1.0)
+    }
+
+    pub fn timing(&self, step: &Section, duration: f64, sources: &[Source]) -> Result<Timing> {
+        let longest = match step.get("time_step_s") {
+            Some(setting) if setting.positive()? > self.longest_step => {
+                return Err(setting
+                    .error("this time step is too long to be stable")
+                    .help(format!("leave it out, or give less than {:.3e}", self.longest_step)));
+            }
+            Some(setting) => setting.positive()?,
+            None => self.longest_step,
+        };
+        // Peaks are taken from the samples, so these must follow the fastest wave.
+        let finest = 1.0 / (SAMPLES_PER_PERIOD * self.band_edge());
+        let interval =
+            step.optional("sample_interval_s", |setting| setting.between(0.0, 10.0 * finest))?;
+        let starts =
+            sources.iter().flat_map(|s| s.points.iter().map(|point| point.delay + s.pulse.start));
+        let earliest = starts.fold(0.0, f64::min);
+        if (duration - earliest) / longest > MOST_STEPS {
+            return Err(step
+                .need("duration_s")?
+                .error(format!("the run would take over {MOST_STEPS:e} time steps"))
+                .help("check `duration_s`, the sources' times and the time step"));
+        }
+        Ok(Timing::new(duration, interval.unwrap_or(finest), longest, earliest))
+    }
+}
+
+/// Refuses a place outside the region; `what` names it.
+pub fn check_inside(grid: &Grid, position @ [x, y, depth]: [f64; 3], what: &str) -> Result<()> {
+    if grid.contains(position) {
+        return Ok(());
+    }
+    let (east, north) = (grid.region.x, grid.region.y);
+    let error = crate::Error::input(format!(
+        "{what} at x = {x:.1} m, y = {y:.1} m, depth = {depth:.1} m is outside the grid"
+    ));
+    Err(error.help(format!(
+        "move it or widen `grid`, which has x from {:.0} to {:.0} m, y from {:.0} to {:.0} m and depth from 0 to {:.0} m",
+        east.first,
+        east.last(),
+        north.first,
+        north.last(),
+        grid.depth
+    )))
+}

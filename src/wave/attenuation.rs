@@ -1,0 +1,169 @@
+//! Attenuation by a generalised Maxwell body (Emmerich and Korn 1987).
+//!
+//! A modulus is M(ω) = M_u [1 − Σ Y_l ω_l/(ω_l + iω)]. All materials share the relaxation
+//! frequencies ω_l; each modulus has its own weights Y_l, fitted to its Q over the band.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{DMatrix, DVector};
+use rustfft::num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::layered::Layer;
+
+/// The fewest mechanisms are used that hold every Q this close to its target.
+const TOLERANCE: f64 = 0.045;
+const MOST_MECHANISMS: usize = 8;
+const FIT_FREQUENCIES: usize = 40;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Attenuation {
+    /// In Hz, like the reference frequency, at which the model's speeds hold.
+    pub band: [f64; 2],
+    pub reference: f64,
+    /// ω_l in rad/s, fastest first; none in an elastic model.
+    pub rates: Vec<f64>,
+    /// The greatest relative error of any Q within the band.
+    pub error: f64,
+}
+
+/// A layer's moduli in Pa: unrelaxed first, then with one more mechanism relaxed at each level.
+pub struct Material {
+    pub density: f64,
+    /// λ + 2μ.
+    pub p_modulus: Vec<f64>,
+    pub rigidity: Vec<f64>,
+}
+
+fn log_spaced([low, high]: [f64; 2], count: usize) -> impl DoubleEndedIterator<Item = f64> {
+    (0..count).map(move |index| low * (high / low).powf(index as f64 / (count - 1) as f64))
+}
+
+impl Attenuation {
+    pub fn design(layers: &[Layer], band: [f64; 2], reference: f64) -> Self {
+        let elastic = Self { band, reference, rates: Vec::new(), error: 0.0 };
+        let mut qualities: Vec<f64> =
+            layers.iter().flat_map(|layer| [layer.qp, layer.qs]).collect();
+        qualities.retain(|q| q.is_finite());
+        qualities.sort_by(f64::total_cmp);
+        qualities.dedup();
+        let mut best = elastic.clone();
+        for count in (2..=MOST_MECHANISMS).filter(|_| !qualities.is_empty()) {
+            // The outer mechanisms may lie a little inside or outside the band.
+            let designs = log_spaced([0.7, 2.0], 16).map(|stretch| {
+                let ends = [TAU * band[0] / stretch, TAU * band[1] * stretch];
+                let mut design =
+                    Self { rates: log_spaced(ends, count).rev().collect(), ..elastic.clone() };
+                design.error = qualities.iter().map(|&q| design.misfit(q)).fold(0.0, f64::max);
+                design
+            });
+            best = designs.min_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or(best);
+            if best.error <= TOLERANCE {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Im M = Re M / Q is linear in the weights. Negative ones, which would add energy, are dropped.
+    fn weights(&self, quality: f64) -> Vec<f64> {
+        let omegas: Vec<f64> = log_spaced(self.band, FIT_FREQUENCIES).map(|f| TAU * f).collect();
+        let mut system = DMatrix::from_fn(omegas.len(), self.rates.len(), |row, column| {
+            let (omega, rate) = (omegas[row], self.rates[column]);
+            (omega + rate / quality) * rate / (rate * rate + omega * omega)
+        });
+        let target = DVector::from_element(omegas.len(), quality.recip());
+        loop {
+            let ridge = DMatrix::from_diagonal_element(self.rates.len(), self.rates.len(), 1e-9);
+            let solver = (system.tr_mul(&system) + ridge).cholesky();
+            let Some(weights) = solver.map(|solver| solver.solve(&system.tr_mul(&target))) else {
+                return vec![0.0; self.rates.len()];
+            };
+            match weights.iter().position(|weight| *weight < 0.0) {
+                Some(negative) => system.column_mut(negative).fill(0.0),
+                None => return weights.data.into(),
+            }
+        }
+    }
+
+    /// M(ω)/M_u.
+    fn response(&self, weights: &[f64], frequency: f64) -> Complex64 {
+        let relaxed = weights.iter().zip(&self.rates);
+        1.0 - relaxed
+            .map(|(y, &rate)| y * rate / Complex64::new(rate, TAU * frequency))
+            .sum::<Complex64>()
+    }
+
+    fn misfit(&self, quality: f64) -> f64 {
+        let weights = self.weights(quality);
+        if weights.iter().sum::<f64>() >= 0.98 {
+            return f64::INFINITY; // Nothing would be left of the static modulus.
+        }
+        let errors = log_spaced(self.band, FIT_FREQUENCIES).map(|frequency| {
+            let modulus = self.response(&weights, frequency);
+            (modulus.re / modulus.im / quality - 1.0).abs()
+        });
+        errors.fold(0.0, f64::max)
+    }
+
+    fn moduli(&self, density: f64, speed: f64, quality: f64) -> Vec<f64> {
+        if self.rates.is_empty() || quality.is_infinite() {
+            return vec![density * speed * speed; self.rates.len() + 1];
+        }
+        // A reference outside the band is carried to its edge by Kjartansson's (1979) law.
+        let anchor = self.reference.clamp(self.band[0], self.band[1]);
+        let speed = speed * (anchor / self.reference).powf(quality.recip().atan() / PI);
+        let weights = self.weights(quality);
+        let unrelaxed = density * (speed * self.response(&weights, anchor).sqrt().inv().re).powi(2);
+        let relaxed = |level: usize| unrelaxed * (1.0 - weights[..level].iter().sum::<f64>());
+        (0..=weights.len()).map(relaxed).collect()
+    }
+
+    pub fn material(&self, layer: &Layer) -> Material {
+        Material {
+            density: layer.density,
+            p_modulus: self.moduli(layer.density, layer.vp, layer.qp),
+            rigidity: self.moduli(layer.density, layer.vs, layer.qs),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn q_and_dispersion_follow_the_constant_q_law_over_the_band() {
+        for (quality, band, reference) in [
+            (10.0, [0.04, 2.0], 1.0),
+            (200.0, [0.04, 2.0], 1.0),
+            (25.0, [0.005, 0.25], 1.0),
+            (5.0, [0.01, 30.0], 2.5),
+        ] {
+            let layer =
+                Layer { qp: 2.0 * quality, qs: quality, ..Layer::new(0.0, 2000.0, 500.0, 1900.0) };
+            let attenuation = Attenuation::design(&[layer], band, reference);
+            let levels = attenuation.material(&layer).rigidity;
+            for frequency in log_spaced(band, 77) {
+                let lost = levels.windows(2).zip(&attenuation.rates).map(|(pair, &rate)| {
+                    (pair[0] - pair[1]) * rate / Complex64::new(rate, TAU * frequency)
+                });
+                let modulus = levels[0] - lost.sum::<Complex64>();
+                assert!((modulus.re / modulus.im / quality - 1.0).abs() < 0.05, "Q {quality}");
+                let speed = (1900.0 / modulus).sqrt().re.recip();
+                let exact = 500.0 * (frequency / reference).powf(quality.recip().atan() / PI);
+                assert!(
+                    (speed / exact - 1.0).abs() < 0.08 / quality,
+                    "Q {quality}, {frequency} Hz"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn an_elastic_model_needs_no_mechanisms() {
+        let layer = Layer::new(0.0, 2000.0, 500.0, 2000.0);
+        let material = Attenuation::design(&[layer], [0.1, 1.0], 1.0).material(&layer);
+        assert_eq!((material.p_modulus, material.rigidity), (vec![8e9], vec![5e8]));
+    }
+}

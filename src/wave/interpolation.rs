@@ -1,0 +1,108 @@
+//! Places between the nodes, by Lagrange polynomials through up to six nodes on each axis.
+
+use super::field::Strides;
+use super::zone::Frame;
+use crate::geo::Axis;
+
+const POINTS: usize = 6;
+
+/// Weights of consecutive nodes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Taps {
+    pub first: usize,
+    count: usize,
+    weights: [f32; POINTS],
+}
+
+impl Taps {
+    /// Through the nodes, or with `half` = 1 the half nodes. `zero_at_start` adds the knowledge
+    /// that the quantity vanishes at the start of the axis.
+    pub fn new(axis: &Axis, half: usize, position: f64, zero_at_start: bool) -> Self {
+        let place = (position - axis.first) / axis.spacing - 0.5 * half as f64;
+        if (place - place.round()).abs() < 1e-7 && place > -0.25 {
+            return Self { first: place.round() as usize, count: 1, weights: [1.0; POINTS] };
+        }
+        let first = (place.floor() - 2.0).max(0.0) as usize;
+        let end = ((place.floor() + 4.0) as usize).min(axis.count - half);
+        let mut weights = [0.0; POINTS];
+        for node in first..end {
+            let others = (first..end).filter(|&other| other != node).map(|other| other as f64);
+            let start = (zero_at_start && end - first < POINTS && first == 0).then_some(-0.5);
+            let factors = others.chain(start).map(|other| (place - other) / (node as f64 - other));
+            weights[node - first] = factors.product::<f64>() as f32;
+        }
+        Self { first, count: end - first, weights }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (usize, f32)> {
+        (self.first..).zip(self.weights[..self.count].iter().copied())
+    }
+
+    /// Multiplies each weight by a function of its node.
+    pub fn scaled(mut self, factor: impl Fn(usize) -> f64) -> Self {
+        for (node, weight) in (self.first..).zip(&mut self.weights[..self.count]) {
+            *weight = (f64::from(*weight) * factor(node)) as f32;
+        }
+        self
+    }
+
+    /// The part within the range, numbered from its start.
+    fn within(&self, range: &std::ops::Range<usize>) -> Self {
+        let mut part = Self { first: self.first.saturating_sub(range.start), ..Self::default() };
+        for (_, weight) in self.iter().filter(|(node, _)| range.contains(node)) {
+            part.weights[part.count] = weight;
+            part.count += 1;
+        }
+        part
+    }
+}
+
+/// This rank's share of the nodes of one component around a place.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    pub component: usize,
+    /// Along x and y, in the patch's numbering.
+    map: [Taps; 2],
+    pub rows: Taps,
+}
+
+impl Footprint {
+    /// None if the rank has no such node.
+    pub fn new(
+        frame: &Frame,
+        component: usize,
+        stagger: [usize; 3],
+        position: [f64; 3],
+        rows: Taps,
+    ) -> Option<Self> {
+        let map = [0, 1].map(|axis| {
+            Taps::new(&frame.grid.axes[axis], stagger[axis], position[axis], false)
+                .within(&frame.patch.nodes[axis])
+        });
+        let needed =
+            map.iter().all(|taps| taps.count > 0) && rows.iter().any(|(_, weight)| weight != 0.0);
+        needed.then_some(Self { component, map, rows })
+    }
+
+    /// Each column, with its weight.
+    pub fn columns(&self) -> impl Iterator<Item = ([isize; 2], f32)> {
+        let [x, y] = &self.map;
+        y.iter().flat_map(move |(j, north)| {
+            x.iter().map(move |(i, east)| ([i as isize, j as isize], north * east))
+        })
+    }
+
+    /// Adds `amount`, spread by the weights.
+    pub fn spread(&self, strides: Strides, values: &mut [f32], amount: f32) {
+        let [x, y] = &self.map;
+        for (j, north) in y.iter() {
+            for (k, down) in self.rows.iter() {
+                let start = strides.index(self.component, [x.first as isize, j as isize], k);
+                let share = amount * north * down;
+                for (value, east) in values[start..start + x.count].iter_mut().zip(x.weights) {
+                    *value += share * east;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The coefficients of the grid's cells.
+//!
+//! A cell that an interface cuts gets the transversely isotropic moduli of Backus (1962), so that
+//! the interface acts at its true depth. Blocks that lie in one layer share their coefficients.
+
+use super::attenuation::Material;
+use super::block::{Block, WIDTH};
+use super::grid::ZoneGrid;
+use super::patch::Patch;
+use super::vertical::{NEAR, Vertical};
+use crate::basin::Earth;
+
+/// C11, C12, C13 and C33 on the node, then the rigidities of σxz, σyz and σxy.
+pub const MODULI: usize = 7;
+
+/// The fields are stored in these units, in which they are near one at the source.
+#[derive(Clone, Copy)]
+pub struct Units {
+    pub stress: f64,
+    pub velocity: f64,
+}
+
+/// Moduli in Pa of a cell whose symmetry axis is vertical.
+#[derive(Clone, Copy)]
+pub struct Stiffness {
+    pub c11: f64,
+    pub c13: f64,
+    pub c33: f64,
+    pub c44: f64,
+    pub c66: f64,
+}
+
+/// The coefficients of one plane of constant y.
+#[derive(Default)]
+pub struct PlaneMedium {
+    /// For each row and block, its entry in the two tables.
+    pub entries: Vec<u32>,
+    /// Δt/(ρh) for vx, vy and vz.
+    pub buoyancy: Vec<[Block; 3]>,
+    /// For each entry: the instant response to strain, then what each mechanism stores of it.
+    pub moduli: Vec<[Block; MODULI]>,
+}
+
+pub struct Medium<'a> {
+    pub earth: &'a Earth,
+    pub materials: &'a [Material],
+    /// ω_l Δt/2 of each mechanism.
+    pub relaxation: Vec<f64>,
+    pub time_step: f64,
+    pub units: Units,
+}
+
+/// The part of a column's layers between two depths.
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub interfaces: &'a [f64],
+    pub span: [f64; 2],
+}
+
+impl Cell<'_> {
+    /// Each layer's index and its share of the cell.
+    pub fn shares(self) -> impl Iterator<Item = (usize, f64)> {
+        let Self { interfaces, span: [top, bottom] } = self;
+        let first = interfaces.partition_point(|&depth| depth <= top);
+        let last = interfaces.partition_point(|&depth| depth < bottom);
+        (first..=last).map(move |layer| {
+            let above = if layer == first { top } else { interfaces[layer - 1] };
+            let below = if layer == last { bottom } else { interfaces[layer] };
+            (layer, (below - above) / (bottom - top))
+        })
+    }
+}
+
+impl Medium<'_> {
+    pub fn density(&self, cell: Cell) -> f64 {
+        cell.shares().map(|(layer, share)| share * self.materials[layer].density).sum()
+    }
+
+    /// With the `level` fastest mechanisms relaxed. On the free surface σzz = 0 takes the vertical
+    /// strain out of the law.
+    pub fn stiffness(&self, cell: Cell, level: usize, on_surface: bool) -> Stiffness {
+        let [mut soft, mut coupling, mut plate, mut slip, mut c66] = [0.0; 5];
+        for (layer, share) in cell.shares() {
+            let material = &self.materials[layer];
+            let (modulus, rigidity) = (material.p_modulus[level], material.rigidity[level]);
+            let lame = modulus - 2.0 * rigidity;
+            soft += share / modulus;
+            coupling += share * lame / modulus;
+            plate += share * (modulus - lame * lame / modulus);
+            slip += share / rigidity;
+            c66 += share * rigidity;
+        }
+        let c33 = if on_surface { 0.0 } else { soft.recip() };
+        let c13 = coupling * c33;
+        Stiffness { c11: plate + coupling * c13, c13, c33, c44: slip.recip(), c66 }
+    }
+
+    /// The factor by which each mechanism's memory variable fades in a step.
+    pub fn fading(&self) -> Vec<f32> {
+        self.relaxation.iter().map(|half| ((1.0 - half) / (1.0 + half)) as f32).collect()
+    }
+
+    /// Appends the entry of one block. `columns` holds, for each lane, the interfaces under the
+    /// node and under the places half a cell east, north and north-east of it.
+    fn push_entry(
+        &self,
+        plane: &mut PlaneMedium,
+        columns: &[[Vec<f64>; 4]],
+        vertical: &Vertical,
+        k: usize,
+    ) {
+        let levels = self.relaxation.len() + 1;
+        let courant = NEAR * self.time_step / vertical.axis.spacing;
+        let impedance = self.units.stress / self.units.velocity;
+        let on_surface = k == 0 && vertical.axis.first == 0.0;
+        let mut buoyancy = [Block::ZERO; 3];
+        let mut moduli = vec![[Block::ZERO; MODULI]; levels];
+        for (lane, column) in columns.iter().enumerate() {
+            let cell = |place: usize, half: usize| Cell {
+                interfaces: &column[place],
+                span: vertical.cells[half][k],
+            };
+            for (block, cell) in buoyancy.iter_mut().zip([cell(1, 0), cell(2, 0), cell(0, 1)]) {
+                block.0[lane] = (courant * impedance / self.density(cell)) as f32;
+            }
+            let at_level = |level: usize| {
+                let Stiffness { c11, c13, c33, c66, .. } =
+                    self.stiffness(cell(0, 0), level, on_surface);
+                let [xz, yz, xy] =
+                    [cell(1, 1), cell(2, 1), cell(3, 0)].map(|c| self.stiffness(c, level, false));
+                [c11, c11 - 2.0 * c66, c13, c33, xz.c44, yz.c44, xy.c66]
+                    .map(|c| c * courant / impedance)
+            };
+            // The trapezoidal rule, with the share that acts within the step moved into `instant`.
+            let mut instant = at_level(0);
+            let mut before = instant;
+            for (mechanism, half) in self.relaxation.iter().enumerate() {
+                let after = at_level(mechanism + 1);
+                for index in 0..MODULI {
+                    let relaxed = (before[index] - after[index]) * half / (1.0 + half);
+                    instant[index] -= relaxed;
+                    moduli[mechanism + 1][index].0[lane] = (2.0 * relaxed / (1.0 + half)) as f32;
+                }
+                before = after;
+            }
+            for (block, value) in moduli[0].iter_mut().zip(instant) {
+                block.0[lane] = value as f32;
+            }
+        }
+        plane.buoyancy.push(buoyancy);
+        plane.moduli.append(&mut moduli);
+    }
+
+    /// The plane through node `j` of the zone. Lanes past the end of the patch get zeros.
+    pub fn plane(
+        &self,
+        zone: &ZoneGrid,
+        vertical: &Vertical,
+        patch: &Patch,
+        j: usize,
+    ) -> PlaneMedium {
+        let half = 0.5 * zone.spacing();
+        let column = |i: usize| {
+            let [x, y] = [zone.axes[0].at(i), zone.axes[1].at(j)];
+            [[x, y], [x + half, y], [x, y + half], [x + half, y + half]]
+                .map(|at| self.earth.depths(at))
+        };
+        let columns: Vec<_> = patch.nodes[0].clone().map(column).collect();
+        let blocks: Vec<_> = columns.chunks(WIDTH).collect();
+        let repeats = |b: usize| b > 0 && blocks[b] == blocks[b - 1];
+        let repeats: Vec<bool> = (0..blocks.len()).map(repeats).collect();
+        // The shallowest and the deepest that each interface is within each block.
+        let extremes: Vec<_> = (blocks.iter())
+            .map(|block| {
+                [f64::min, f64::max].map(|pick| {
+                    let depths = |n: usize| block.iter().flatten().map(move |column| column[n]);
+                    (0..block[0][0].len())
+                        .filter_map(|n| depths(n).reduce(pick))
+                        .collect::<Vec<_>>()
+                })
+            })
+            .collect();
+
+        let mut plane = PlaneMedium::default();
+        let mut shared = vec![[None; 2]; self.materials.len()];
+        for k in 0..vertical.axis.count {
+            let [node, half_node] = [0, 1].map(|half| vertical.cells[half][k]);
+            let (top, bottom) = (node[0].min(half_node[0]), node[1].max(half_node[1]));
+            for (b, [shallowest, deepest]) in extremes.iter().enumerate() {
+                let layer = deepest.partition_point(|&depth| depth <= top);
+                let uniform = k > 0 && shallowest.get(layer).is_none_or(|&base| base >= bottom);
+                let known =
+                    uniform.then(|| &mut shared[layer][usize::from(blocks[b].len() < WIDTH)]);
+                let entry = match (known, plane.entries.last()) {
+                    (Some(Some(entry)), _) => *entry,
+                    (_, Some(&entry)) if repeats[b] => entry,
+                    (known, _) => {
+                        self.push_entry(&mut plane, blocks[b], vertical, k);
+                        let entry = plane.buoyancy.len() as u32 - 1;
+                        known.into_iter().for_each(|known| *known = Some(entry));
+                        entry
+                    }
+                };
+                plane.entries.push(entry);
+            }
+        }
+        plane.buoyancy.shrink_to_fit();
+        plane.moduli.shrink_to_fit();
+        plane
+    }
+}

@@ -1,0 +1,158 @@
+//! One rank's part of one grid zone: its fields, and the sweeps that advance them.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::absorber::{Absorber, Tuning};
+use super::block::{Block, WIDTH};
+use super::field::{Field, HALO, Strides};
+use super::grid::{Grid, ZoneGrid};
+use super::halo::Halos;
+use super::kernel::{HalfStep, Plane, StressStep, Sweep, VelocityStep};
+use super::medium::Medium;
+use super::patch::Patch;
+use super::vertical::Vertical;
+use crate::error::Result;
+use crate::parallel::World;
+use crate::simd::{FlushDenormals, vectorised};
+
+/// A sweep passes over this many blocks of each plane before it moves to the next, so that the
+/// planes under its stencil stay in the second-level cache.
+const TILE_BLOCKS: usize = 256;
+
+/// All of a zone but its fields.
+pub struct Frame {
+    pub grid: ZoneGrid,
+    pub patch: Patch,
+    pub vertical: Vertical,
+    absorber: Absorber,
+    planes: Vec<Plane>,
+    halos: Halos,
+}
+
+pub struct Zone {
+    pub frame: Frame,
+    pub velocity: Field,
+    pub stress: Field,
+    hooke: StressStep,
+}
+
+/// Blocks along x and planes along y.
+type Area = [Range<usize>; 2];
+
+pub fn field_strides(patch: &Patch, rows: usize, mechanisms: usize) -> [Strides; 2] {
+    [(3, 0), (6, 6 * mechanisms)]
+        .map(|(components, more)| Strides::new(patch.blocks(), rows, components, more))
+}
+
+impl Zone {
+    pub fn new(
+        whole: &Grid,
+        grid: ZoneGrid,
+        patch: Patch,
+        medium: &Medium,
+        tuning: Tuning,
+    ) -> Result<Self> {
+        let (rows, planes) = (grid.axes[2].count, patch.counts()[1]);
+        let [velocity, stress] = field_strides(&patch, rows, medium.relaxation.len());
+        let (velocity, stress) = (Field::zeroed(velocity, planes)?, Field::zeroed(stress, planes)?);
+        let vertical = Vertical::new(grid.axes[2]);
+        let absorber = Absorber::new(whole, &grid, &patch, tuning);
+        let planes = (0..planes).into_par_iter().map(|j| Plane {
+            medium: medium.plane(&grid, &vertical, &patch, patch.nodes[1].start + j),
+            absorbed: [(); 2]
+                .map(|()| absorber.memory_blocks(j).map(|count| vec![[Block::ZERO; 3]; count])),
+        });
+        let (planes, halos) = (planes.collect(), Halos::new(&patch, rows));
+        let frame = Frame { grid, patch, vertical, absorber, planes, halos };
+        Ok(Self { frame, velocity, stress, hooke: StressStep { fading: medium.fading() } })
+    }
+
+    /// Afterwards the halos of the velocities are up to date.
+    pub fn advance_stress(&mut self, world: &World) {
+        self.frame.advance(&self.hooke, &mut self.velocity, &mut self.stress, world);
+    }
+
+    pub fn advance_velocity(&mut self, world: &World) {
+        self.frame.advance(&VelocityStep, &mut self.stress, &mut self.velocity, world);
+    }
+}
+
+impl Frame {
+    /// The area that needs no halo, and the four strips around it.
+    fn areas(&self) -> (Area, [Area; 4]) {
+        let ([nx, ny], blocks) = (self.patch.counts(), self.patch.blocks());
+        let [[west, east], [south, north]] =
+            self.patch.neighbours.map(|sides| sides.map(|s| s.is_some()));
+        let left = usize::from(west);
+        let right = if east { ((nx - HALO) / WIDTH).max(left) } else { blocks };
+        let (front, back) = (if south { HALO } else { 0 }, if north { ny - HALO } else { ny });
+        let rim = [
+            [0..blocks, 0..front],
+            [0..blocks, back..ny],
+            [0..left, front..back],
+            [right..blocks, front..back],
+        ];
+        ([left..right, front..back], rim)
+    }
+
+    /// The halos of `source` travel while the interior of `target` is advanced.
+    fn advance<S: HalfStep>(
+        &mut self,
+        step: &S,
+        source: &mut Field,
+        target: &mut Field,
+        world: &World,
+    ) {
+        let crossing = [0, 1].map(|axis| S::TERMS[axis].map(|(component, _)| component));
+        let (interior, rim) = self.areas();
+        let Self { vertical, absorber, planes, halos, .. } = self;
+        let mut sweep = |source: &Field, [blocks, range]: Area| {
+            if !blocks.is_empty() && !range.is_empty() {
+                let sweep =
+                    Sweep { step, source, target: target.strides, vertical, absorber, blocks };
+                world.on_threads(|| run_sweep(&sweep, target, planes, range));
+            }
+        };
+        halos.pack(source, crossing);
+        world.exchange(&mut halos.links, || sweep(source, interior));
+        halos.unpack(source, crossing);
+        rim.into_iter().for_each(|area| sweep(source, area));
+    }
+}
+
+fn run_sweep<S: HalfStep>(
+    sweep: &Sweep<S>,
+    target: &mut Field,
+    planes: &mut [Plane],
+    range: Range<usize>,
+) {
+    let threads = rayon::current_num_threads();
+    // A few slabs for each thread, since absorbing planes cost more.
+    let slab = range.len().div_ceil(if threads > 1 { 4 * threads } else { 1 });
+    let (stride, rows) = (sweep.target.plane, sweep.vertical.axis.count);
+    let tile = (TILE_BLOCKS / sweep.blocks.len()).max(4);
+    let side_blocks = sweep.absorber.side_blocks();
+    let fields =
+        target.planes_mut()[range.start * stride..range.end * stride].par_chunks_mut(slab * stride);
+    let slabs = fields.zip(planes[range.clone()].par_chunks_mut(slab)).enumerate();
+    slabs.for_each(|(number, (fields, planes))| {
+        let _flush = FlushDenormals::new();
+        for top in (0..rows).step_by(tile) {
+            for (offset, (fields, plane)) in
+                fields.chunks_mut(stride).zip(planes.iter_mut()).enumerate()
+            {
+                let j = range.start + number * slab + offset;
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for k in top..rows.min(top + tile) {
+                            sweep.row(fields, plane, j, k, side_blocks);
+                        }
+                    },
+                );
+            }
+        }
+    });
+}
