@@ -55,6 +55,18 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
     }
 }
 
+/// Asks for the cache line at `place`, which need not be a valid address.
+#[inline(always)]
+pub fn prefetch<T>(place: *const T) {
+    // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(place.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = place;
+}
+
 /// While it lives, this thread treats denormal numbers as zero.
 ///
 /// The numerical precursor of every wavefront decays through the denormal range, where many

@@ -50,7 +50,7 @@ impl Launch {
 
 fn start_mpi() -> Result<Universe> {
     let (universe, _) =
-        mpi::initialize_with_threading(mpi::Threading::Funneled).ok_or_else(|| {
+        mpi::initialize_with_threading(mpi::Threading::Serialized).ok_or_else(|| {
             Error::run("MPI was started before").help("make one `Runner` per process")
         })?;
     // A rank that unwinds would leave the others waiting for it.

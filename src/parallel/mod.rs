@@ -1,4 +1,4 @@
-//! Ranks and threads. No other module names MPI, and only the main thread calls it.
+//! Ranks and threads. No other module names MPI, and one thread at a time calls it.
 
 mod halo;
 mod launch;

@@ -63,6 +63,17 @@ impl World {
         self.pool.install(work)
     }
 
+    /// Runs `work` on one of this rank's threads, where it may use both rayon and MPI. For loops
+    /// whose steps are too short to pay for waking the threads each time.
+    pub fn among_threads<R: Send>(&self, work: impl FnOnce(&Self) -> R + Send) -> R {
+        struct Lent<'a>(&'a World);
+        // SAFETY: the lending thread blocks until `work` returns, and `work` cannot pass the world
+        // on, so one thread at a time calls MPI, as MPI_THREAD_SERIALIZED allows.
+        unsafe impl Send for Lent<'_> {}
+        let lent = Lent(self);
+        self.pool.install(move || work({ lent }.0))
+    }
+
     /// The ranks that name the same group, in their present order.
     pub fn split(&self, group: usize) -> Self {
         let color = Color::with_value(group as i32);

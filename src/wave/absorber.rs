@@ -1,15 +1,22 @@
-//! The perfectly matched layer, in convolutional form with a frequency shift.
+//! The perfectly matched layer, in convolutional form, and the filter that keeps it stable.
 //!
-//! Across the border a derivative is divided by s = 1 + d/(α + iω). That takes one memory variable
+//! Across the border a derivative is divided by s = κ + d/(α + iω). That takes one memory variable
 //! for each derivative, kept only in the border and advanced by the trapezoidal rule.
+//!
+//! A matched layer amplifies the backward and evanescent waves of any soft layer that runs into it.
+//! In the side borders κ therefore squeezes waves toward the grid's shortest wavelength, where a
+//! fourth difference of the velocity damps them. Plain friction is as stable, but reflects 10%.
 
 use super::block::{Block, WIDTH};
 use super::grid::{Grid, ZoneGrid};
 use super::patch::Patch;
 
-pub fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// −ln of the amplitude left to the fastest wave after its way through the layer and back.
+const ABSORPTION: f64 = 7.0;
+/// κ at the outer edge.
+const SQUEEZE: f64 = 20.0;
+/// α at the inner edge, in rad/s for each hertz of the band; it falls to a tenth at the outer edge.
+const SHIFT: f64 = 2.0;
 
 /// What sets the strength of the layer.
 #[derive(Clone, Copy)]
@@ -24,34 +31,50 @@ pub struct Tuning {
 /// The coefficients at one place, or at one block of places.
 #[derive(Clone, Copy)]
 pub struct Stretch<T> {
-    pub gain: T,
-    pub feed: T,
-    pub fade: T,
-    /// The share of a field that friction leaves after one step.
-    pub keep: T,
+    gain: T,
+    feed: T,
+    fade: T,
+    /// Weights of the second differences before, at and after the place.
+    pub filter: [T; 3],
 }
 
 /// On the nodes and on the half nodes.
 pub type Stretches<T> = [Stretch<T>; 2];
 
-/// Where there is a layer, its coefficients and the number of its slot among the memory variables.
+/// Where there is a layer, the number of its slot among the memory variables, and its coefficients.
 pub type Profile<T> = Vec<Option<(usize, Stretches<T>)>>;
 
 pub struct Absorber {
     pub blocks: Profile<Block>,
     pub planes: Profile<f32>,
     pub rows: Profile<f32>,
+    /// The number of absorbing blocks in a row.
+    pub side_blocks: usize,
 }
 
-impl<T: Copy> Stretch<T> {
-    #[inline(always)]
-    pub fn map<U>(self, change: impl Fn(T) -> U) -> Stretch<U> {
-        let Self { gain, feed, fade, keep } = self;
-        Stretch { gain: change(gain), feed: change(feed), fade: change(fade), keep: change(keep) }
-    }
+/// The filter's strength in ground whose S wave crosses this share of a cell in one step. Slow waves
+/// stay long in the layer, and too strong a filter would reflect them.
+pub fn grip(courant: f64) -> f64 {
+    (4.5 * courant).min(0.45)
 }
 
 impl Stretch<Block> {
+    #[inline(always)]
+    fn from_fn(lane: impl Fn(usize) -> Stretch<f32>) -> Self {
+        let mut block = Self {
+            gain: Block::ZERO,
+            feed: Block::ZERO,
+            fade: Block::ZERO,
+            filter: [Block::ZERO; 3],
+        };
+        for n in 0..WIDTH {
+            let Stretch { gain, feed, fade, filter } = lane(n);
+            (block.gain.0[n], block.feed.0[n], block.fade.0[n]) = (gain, feed, fade);
+            block.filter.iter_mut().zip(filter).for_each(|(block, weight)| block.0[n] = weight);
+        }
+        block
+    }
+
     #[inline(always)]
     pub fn apply(&self, derivative: &mut Block, memory: &mut Block) {
         let plain = *derivative;
@@ -60,19 +83,37 @@ impl Stretch<Block> {
     }
 }
 
+impl Stretch<f32> {
+    #[inline(always)]
+    pub fn widened(&self) -> Stretch<Block> {
+        let Self { gain, feed, fade, filter: [before, here, after] } = *self;
+        let filter = [Block::splat(before), Block::splat(here), Block::splat(after)];
+        Stretch {
+            gain: Block::splat(gain),
+            feed: Block::splat(feed),
+            fade: Block::splat(fade),
+            filter,
+        }
+    }
+}
+
 impl Tuning {
-    /// At a share `inside` of the way through a border of this thickness.
-    fn stretch(&self, inside: f64, thickness: f64) -> Stretch<f32> {
-        let n = env("PN", 2.0);
-        let damping = (n + 1.0) * self.speed * env("PR", 7.0) / (2.0 * thickness) * inside.powf(n);
-        let shift = self.frequency * env("PA", 0.3) * (1.0 - env("PL", 0.9) * inside.min(1.0));
-        let friction = env("PF", 0.0) * self.speed / thickness * inside.powf(env("PM", 2.0));
+    /// `inside` is the share of the way through the border of the place and of its two neighbours.
+    fn stretch(&self, inside: [f64; 3], thickness: f64, sideways: bool) -> Stretch<f32> {
+        let here = inside[1];
+        let squeeze = if sideways { SQUEEZE.powf(here.powf(1.5)) } else { 1.0 };
+        let damping = 1.5 * ABSORPTION * self.speed / thickness * here * here / squeeze;
+        let shift = SHIFT * self.frequency * (1.0 - 0.9 * here);
         let half_rate = 0.5 * (damping + shift) * self.time_step;
         let fade = (1.0 - half_rate) / (1.0 + half_rate);
         let half_feed = -0.5 * damping * self.time_step / (1.0 + half_rate);
-        let keep = (-friction * self.time_step).exp();
-        Stretch { gain: 1.0 + half_feed, feed: (1.0 + fade) * half_feed, fade, keep }
-            .map(|v| v as f32)
+        let [before, here, after] = inside.map(|share| (share * share / (16.0 * squeeze)) as f32);
+        Stretch {
+            gain: ((1.0 + half_feed) / squeeze) as f32,
+            feed: ((1.0 + fade) * half_feed / squeeze) as f32,
+            fade: fade as f32,
+            filter: [before, -2.0 * here, after],
+        }
     }
 }
 
@@ -85,50 +126,36 @@ impl Absorber {
     pub fn new(grid: &Grid, zone: &ZoneGrid, patch: &Patch, tuning: Tuning) -> Self {
         let inside = |axis: usize, node: usize, half: usize| {
             let nodes = zone.axes[axis];
-            let position = nodes.at(node.min(nodes.count - 1)) + 0.5 * nodes.spacing * half as f64;
-            let excess = grid.excess(axis, position);
-            if excess > 1e-3 * nodes.spacing && grid.border > 0.0 {
-                excess / grid.border
-            } else {
-                0.0
-            }
+            [-1.0, 0.0, 1.0].map(|step| {
+                let place = (node as f64 + step + 0.5 * half as f64).clamp(0.0, nodes.count as f64);
+                let share = grid.excess(axis, nodes.first + place * nodes.spacing) / grid.border;
+                if share > 1e-6 && grid.border > 0.0 { share.min(1.0) } else { 0.0 }
+            })
         };
         let stretch =
-            |axis, node, half| tuning.stretch(inside(axis, node, half), grid.border.max(1e-9));
-        let absorbs = |axis, node| inside(axis, node, 0) + inside(axis, node, 1) > 0.0;
+            |axis, node, half| tuning.stretch(inside(axis, node, half), grid.border, axis < 2);
+        let absorbs = |axis, node| (0..2).any(|half| inside(axis, node, half) != [0.0; 3]);
         let single =
             |axis, node| absorbs(axis, node).then(|| [0, 1].map(|half| stretch(axis, node, half)));
         let block = |first: usize| {
-            (first..first + WIDTH).any(|node| absorbs(0, node)).then(|| {
-                [0, 1].map(|half| {
-                    let lanes: [_; WIDTH] =
-                        std::array::from_fn(|lane| stretch(0, first + lane, half));
-                    Stretch {
-                        gain: Block(lanes.map(|lane| lane.gain)),
-                        feed: Block(lanes.map(|lane| lane.feed)),
-                        fade: Block(lanes.map(|lane| lane.fade)),
-                        keep: Block(lanes.map(|lane| lane.keep)),
-                    }
-                })
-            })
+            (first..patch.nodes[0].end.min(first + WIDTH))
+                .any(|node| absorbs(0, node))
+                .then(|| [0, 1].map(|half| Stretch::from_fn(|lane| stretch(0, first + lane, half))))
         };
+        let blocks = numbered(patch.nodes[0].clone().step_by(WIDTH).map(block));
         Self {
-            blocks: numbered(patch.nodes[0].clone().step_by(WIDTH).map(block)),
+            side_blocks: blocks.iter().flatten().count(),
+            blocks,
             planes: numbered(patch.nodes[1].clone().map(|node| single(1, node))),
             rows: numbered((0..zone.axes[2].count).map(|node| single(2, node))),
         }
-    }
-
-    /// The number of absorbing blocks in a row.
-    pub fn side_blocks(&self) -> usize {
-        self.blocks.iter().flatten().count()
     }
 
     /// The blocks of plane `j` that need memory variables for x, y and z.
     pub fn memory_blocks(&self, j: usize) -> [usize; 3] {
         let (blocks, rows) = (self.blocks.len(), self.rows.len());
         [
-            rows * self.side_blocks(),
+            rows * self.side_blocks,
             if self.planes[j].is_some() { rows * blocks } else { 0 },
             self.rows.iter().flatten().count() * blocks,
         ]

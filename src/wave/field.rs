@@ -7,7 +7,6 @@
 use memmap2::MmapMut;
 
 use super::block::{Block, WIDTH};
-use super::vertical::TAPS;
 use crate::error::{Error, Result};
 
 pub const HALO: usize = 2;
@@ -45,7 +44,7 @@ impl Strides {
         let component = blocks + 1;
         // Odd, so that neighbouring rows and planes do not compete for the same cache sets.
         let row = (components * component + 1 + memory_variables * blocks) | 1;
-        Self { component, row, plane: (row * (rows + TAPS - 3)) | 1 }
+        Self { component, row, plane: (row * (rows + HALO + 2)) | 1 }
     }
 
     pub fn bytes(&self, planes: usize) -> usize {

@@ -3,6 +3,7 @@
 //! A cell that an interface cuts gets the transversely isotropic moduli of Backus (1962), so that
 //! the interface acts at its true depth. Blocks that lie in one layer share their coefficients.
 
+use super::absorber;
 use super::attenuation::Material;
 use super::block::{Block, WIDTH};
 use super::grid::ZoneGrid;
@@ -30,13 +31,19 @@ pub struct Stiffness {
     pub c66: f64,
 }
 
+pub struct Inertia {
+    /// Δt/(ρh) for vx, vy and vz.
+    pub buoyancy: [Block; 3],
+    /// Of the absorber's filter.
+    pub grip: Block,
+}
+
 /// The coefficients of one plane of constant y.
 #[derive(Default)]
 pub struct PlaneMedium {
     /// For each row and block, its entry in the two tables.
     pub entries: Vec<u32>,
-    /// Δt/(ρh) for vx, vy and vz.
-    pub buoyancy: Vec<[Block; 3]>,
+    pub inertia: Vec<Inertia>,
     /// For each entry: the instant response to strain, then what each mechanism stores of it.
     pub moduli: Vec<[Block; MODULI]>,
 }
@@ -113,7 +120,13 @@ impl Medium<'_> {
         let courant = NEAR * self.time_step / vertical.axis.spacing;
         let impedance = self.units.stress / self.units.velocity;
         let on_surface = k == 0 && vertical.axis.first == 0.0;
-        let mut buoyancy = [Block::ZERO; 3];
+        let (mut buoyancy, mut grip) = ([Block::ZERO; 3], Block::ZERO);
+        // Under a stiff lid backward waves are fast and strong, so there the lid sets the filter.
+        let lids = self.earth.layers().iter().scan(0.0, |lid, layer| {
+            *lid = layer.vs.max(*lid);
+            Some(*lid)
+        });
+        let lids: Vec<f64> = lids.collect();
         let mut moduli = vec![[Block::ZERO; MODULI]; levels];
         for (lane, column) in columns.iter().enumerate() {
             let cell = |place: usize, half: usize| Cell {
@@ -123,6 +136,8 @@ impl Medium<'_> {
             for (block, cell) in buoyancy.iter_mut().zip([cell(1, 0), cell(2, 0), cell(0, 1)]) {
                 block.0[lane] = (courant * impedance / self.density(cell)) as f32;
             }
+            let slowness: f64 = cell(0, 0).shares().map(|(layer, share)| share / lids[layer]).sum();
+            grip.0[lane] = absorber::grip(courant / (NEAR * slowness)) as f32;
             let at_level = |level: usize| {
                 let Stiffness { c11, c13, c33, c66, .. } =
                     self.stiffness(cell(0, 0), level, on_surface);
@@ -147,7 +162,7 @@ impl Medium<'_> {
                 block.0[lane] = value as f32;
             }
         }
-        plane.buoyancy.push(buoyancy);
+        plane.inertia.push(Inertia { buoyancy, grip });
         plane.moduli.append(&mut moduli);
     }
 
@@ -196,7 +211,7 @@ impl Medium<'_> {
                     (_, Some(&entry)) if repeats[b] => entry,
                     (known, _) => {
                         self.push_entry(&mut plane, blocks[b], vertical, k);
-                        let entry = plane.buoyancy.len() as u32 - 1;
+                        let entry = plane.inertia.len() as u32 - 1;
                         known.into_iter().for_each(|known| *known = Some(entry));
                         entry
                     }
@@ -204,7 +219,7 @@ impl Medium<'_> {
                 plane.entries.push(entry);
             }
         }
-        plane.buoyancy.shrink_to_fit();
+        plane.inertia.shrink_to_fit();
         plane.moduli.shrink_to_fit();
         plane
     }

@@ -11,6 +11,7 @@ mod grid;
 mod halo;
 mod interpolation;
 mod kernel;
+mod laws;
 mod medium;
 mod monitor;
 mod patch;
@@ -18,6 +19,7 @@ mod receivers;
 mod simulation;
 mod solver;
 mod sources;
+mod stencil;
 mod surface;
 #[cfg(test)]
 mod tests;

@@ -88,12 +88,8 @@ impl Monitor {
     pub fn check(&mut self, time: f64, zones: &[Zone], world: &World) -> Result<()> {
         let volume =
             |zone: &Zone| (zone.frame.grid.spacing() / zones[0].frame.grid.spacing()).powi(3);
-        let mine = world.on_threads(|| zones.iter().map(|zone| volume(zone) * energy(zone)).sum());
+        let mine = zones.iter().map(|zone| volume(zone) * energy(zone)).sum();
         let total = world.sum(mine);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("E {time} {total:e} {:?}", fastest(&zones[0]));
-            return Ok(());
-        }
         if world.share(|| self.accepts(time, total)) {
             return Ok(());
         }

@@ -148,7 +148,7 @@ impl Simulation {
             // Each interface cuts about two rows, of every block in a basin.
             let varied = if matches!(self.earth, Earth::Flat(_)) { 2 } else { patch.blocks() };
             let entries = planes * varied * rows.min(2 * self.earth.layers().len());
-            let blocks = 6 * absorbing + entries * (3 + MODULI * (mechanisms + 1));
+            let blocks = 9 * absorbing + entries * (4 + MODULI * (mechanisms + 1));
             fields[0] + fields[1] + (blocks * size_of::<Block>()) as f64
         });
         let points: usize = self.sources.iter().map(|source| source.points.len()).sum();

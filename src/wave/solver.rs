@@ -37,7 +37,7 @@ impl<'a> Solver<'a> {
 
         let patch = simulation.patch(world.size(), world.rank());
         let build = |zone| Zone::new(grid, zone, patch.clone(), &medium, tuning);
-        let zones = world.on_threads(|| grid.zones.iter().copied().map(build).collect());
+        let zones = grid.zones.iter().copied().map(build).collect();
         let zones: Vec<Zone> = world.agree(zones)?;
         Ok(Self { emitters: Emitters::new(sources, grid, &zones, &medium), zones, units })
     }
@@ -55,10 +55,12 @@ impl<'a> Solver<'a> {
 
 impl Simulation {
     /// The root gets the motion, and calls `stepped` after each step.
-    pub fn run(&self, world: &World, stepped: impl FnMut()) -> Result<Option<Motion>> {
+    pub fn run(&self, world: &World, stepped: impl FnMut() + Send) -> Result<Option<Motion>> {
         let working = world.rank() < self.layout(world.size()).iter().product();
         let team = world.split(usize::from(!working));
-        let motion = world.agree(working.then(|| self.run_on(&team, stepped)).transpose())?;
+        let motion = world.agree(
+            working.then(|| team.among_threads(|team| self.run_on(team, stepped))).transpose(),
+        )?;
         Ok(motion.filter(|_| world.is_root()))
     }
 

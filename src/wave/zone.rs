@@ -5,11 +5,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::absorber::{Absorber, Tuning};
-use super::block::{Block, WIDTH};
+use super::block::WIDTH;
 use super::field::{Field, HALO, Strides};
 use super::grid::{Grid, ZoneGrid};
 use super::halo::Halos;
-use super::kernel::{HalfStep, Plane, StressStep, Sweep, VelocityStep};
+use super::kernel::{Plane, Sweep};
+use super::laws::{HalfStep, StressStep, VelocityStep};
 use super::medium::Medium;
 use super::patch::Patch;
 use super::vertical::Vertical;
@@ -19,7 +20,7 @@ use crate::simd::{FlushDenormals, vectorised};
 
 /// A sweep passes over this many blocks of each plane before it moves to the next, so that the
 /// planes under its stencil stay in the second-level cache.
-const TILE_BLOCKS: usize = 256;
+const TILE_BLOCKS: usize = 512;
 
 /// All of a zone but its fields.
 pub struct Frame {
@@ -59,10 +60,11 @@ impl Zone {
         let (velocity, stress) = (Field::zeroed(velocity, planes)?, Field::zeroed(stress, planes)?);
         let vertical = Vertical::new(grid.axes[2]);
         let absorber = Absorber::new(whole, &grid, &patch, tuning);
-        let planes = (0..planes).into_par_iter().map(|j| Plane {
-            medium: medium.plane(&grid, &vertical, &patch, patch.nodes[1].start + j),
-            absorbed: [(); 2]
-                .map(|()| absorber.memory_blocks(j).map(|count| vec![[Block::ZERO; 3]; count])),
+        let planes = (0..planes).into_par_iter().map(|j| {
+            Plane::new(
+                medium.plane(&grid, &vertical, &patch, patch.nodes[1].start + j),
+                absorber.memory_blocks(j),
+            )
         });
         let (planes, halos) = (planes.collect(), Halos::new(&patch, rows));
         let frame = Frame { grid, patch, vertical, absorber, planes, halos };
@@ -112,7 +114,7 @@ impl Frame {
             if !blocks.is_empty() && !range.is_empty() {
                 let sweep =
                     Sweep { step, source, target: target.strides, vertical, absorber, blocks };
-                world.on_threads(|| run_sweep(&sweep, target, planes, range));
+                run_sweep(&sweep, target, planes, range);
             }
         };
         halos.pack(source, crossing);
@@ -133,7 +135,6 @@ fn run_sweep<S: HalfStep>(
     let slab = range.len().div_ceil(if threads > 1 { 4 * threads } else { 1 });
     let (stride, rows) = (sweep.target.plane, sweep.vertical.axis.count);
     let tile = (TILE_BLOCKS / sweep.blocks.len()).max(4);
-    let side_blocks = sweep.absorber.side_blocks();
     let fields =
         target.planes_mut()[range.start * stride..range.end * stride].par_chunks_mut(slab * stride);
     let slabs = fields.zip(planes[range.clone()].par_chunks_mut(slab)).enumerate();
@@ -148,7 +149,7 @@ fn run_sweep<S: HalfStep>(
                     #[inline(always)]
                     || {
                         for k in top..rows.min(top + tile) {
-                            sweep.row(fields, plane, j, k, side_blocks);
+                            sweep.row(fields, plane, j, k);
                         }
                     },
                 );

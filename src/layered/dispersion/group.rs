@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::bracket::Bracket;
-use super::roots::{Request, Root, cutoff};
+use super::roots::{Request, Root};
 use super::secular::{Sample, Trial, evaluate};
 
 /// Relative step in wavenumber. Only larger wavenumbers are used: a mode stays trapped there.
@@ -42,7 +42,7 @@ impl GroupSearch {
             // No group velocity exceeds the fastest P wave.
             let reach = 3.0 * STEP * (fastest + root.velocity);
             let slow = Sample::assumed(root.velocity - reach, root.branch);
-            let fast = (root.velocity + reach).min(cutoff(request.model));
+            let fast = (root.velocity + reach).min(request.model.half_space().vs);
             let bracket = Bracket::new(slow, Sample::assumed(fast, root.branch + 1), f64::NAN);
             self.terms.extend(WEIGHTS.iter().enumerate().map(|(steps, weight)| Term {
                 root: index,

@@ -69,9 +69,10 @@ pub fn slowest_possible(model: &LayeredModel) -> f64 {
     }
 }
 
-/// The half-space Vs, less a rounding error: faster waves leak.
+/// The fastest trapped wave. One within a millionth of the half-space Vs reaches over a hundred
+/// wavelengths into the half-space, and counts as leaking.
 pub fn cutoff(model: &LayeredModel) -> f64 {
-    model.half_space().vs * (1.0 - 1e-14)
+    model.half_space().vs * (1.0 - 1e-6)
 }
 
 /// A bound on −U/c of backward waves. It is empirical: in 4,000 random models with contrasts up to

@@ -1,0 +1,44 @@
+RANKS ?= 2
+JIBAN := target/release/jiban
+PYTHON := .venv/bin/python
+
+# scripts/setup.sh may have put Rust here.
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: build setup run test lint bench inputs figure
+
+build: setup
+	cargo build --release --locked
+
+setup:
+	@scripts/setup.sh
+
+run: build
+	scripts/mpirun.sh $(RANKS) $(JIBAN) run jobs/tottori.toml
+
+# Optimised, since the tests run real inversions and simulations.
+test: setup
+	cargo test --release --locked
+
+lint: setup
+	@scripts/setup.sh lint
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy
+	.venv/bin/shellcheck scripts/*.sh .ci/run
+
+bench: build
+	@scripts/setup.sh bench
+	$(PYTHON) scripts/bench.py
+
+# Remakes the synthetic inputs of the examples.
+inputs:
+	@scripts/setup.sh science
+	$(PYTHON) scripts/make_tottori.py
+
+# Draws the results of `make run`.
+figure: run
+	@scripts/setup.sh science
+	$(PYTHON) scripts/plot_results.py out/tottori out/tottori/tottori.png

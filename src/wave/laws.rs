@@ -1,0 +1,112 @@
+//! The two halves of a time step: Newton's law and Hooke's.
+
+use super::block::Block;
+use super::field::*;
+use super::medium::{Inertia, PlaneMedium};
+use super::stencil::{Gradient, Terms};
+
+/// One half of a time step: a field advanced by the derivatives of the other.
+pub trait HalfStep: Sync {
+    const COMPONENTS: usize;
+    const TERMS: Terms;
+    const ADVANCES_STRESS: bool;
+
+    /// Memory variables of attenuation per cell.
+    fn memory_variables(&self) -> usize;
+
+    /// The change in each component.
+    fn change(
+        &self,
+        gradient: &Gradient,
+        drag: &[Block; 3],
+        medium: &PlaneMedium,
+        entry: usize,
+        memory: &mut [Block],
+    ) -> [Block; 6];
+}
+
+/// Newton's law.
+pub struct VelocityStep;
+
+/// Hooke's law, with relaxation.
+pub struct StressStep {
+    pub fading: Vec<f32>,
+}
+
+impl HalfStep for VelocityStep {
+    const COMPONENTS: usize = 3;
+    const TERMS: Terms =
+        [[(XX, 1), (XY, 0), (XZ, 0)], [(XY, 0), (YY, 1), (YZ, 0)], [(XZ, 0), (YZ, 0), (ZZ, 1)]];
+    const ADVANCES_STRESS: bool = false;
+
+    fn memory_variables(&self) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn change(
+        &self,
+        [x, y, z]: &Gradient,
+        drag: &[Block; 3],
+        medium: &PlaneMedium,
+        entry: usize,
+        _: &mut [Block],
+    ) -> [Block; 6] {
+        let mut change = [Block::ZERO; 6];
+        let Inertia { buoyancy, grip } = &medium.inertia[entry];
+        for c in 0..3 {
+            change[c] = buoyancy[c] * (x[c] + y[c] + z[c]) - *grip * drag[c];
+        }
+        change
+    }
+}
+
+#[inline(always)]
+fn hooke(moduli: &[Block; 7], strain: &[Block; 6]) -> [Block; 6] {
+    let &[c11, c12, c13, c33, xz, yz, xy] = moduli;
+    let vertical = c13 * strain[ZZ];
+    [
+        c11 * strain[XX] + c12 * strain[YY] + vertical,
+        c12 * strain[XX] + c11 * strain[YY] + vertical,
+        c13 * (strain[XX] + strain[YY]) + c33 * strain[ZZ],
+        xz * strain[XZ],
+        yz * strain[YZ],
+        xy * strain[XY],
+    ]
+}
+
+impl HalfStep for StressStep {
+    const COMPONENTS: usize = 6;
+    const TERMS: Terms =
+        [[(VX, 0), (VY, 1), (VZ, 1)], [(VX, 1), (VY, 0), (VZ, 1)], [(VX, 1), (VY, 1), (VZ, 0)]];
+    const ADVANCES_STRESS: bool = true;
+
+    fn memory_variables(&self) -> usize {
+        6 * self.fading.len()
+    }
+
+    #[inline(always)]
+    fn change(
+        &self,
+        [x, y, z]: &Gradient,
+        _: &[Block; 3],
+        medium: &PlaneMedium,
+        entry: usize,
+        memory: &mut [Block],
+    ) -> [Block; 6] {
+        let strain = [x[VX], y[VY], z[VZ], z[VX] + x[VZ], z[VY] + y[VZ], y[VX] + x[VY]];
+        let levels = self.fading.len() + 1;
+        let moduli = &medium.moduli[entry * levels..][..levels];
+        let mut change = hooke(&moduli[0], &strain);
+        let mechanisms =
+            memory.as_chunks_mut::<6>().0.iter_mut().zip(&moduli[1..]).zip(&self.fading);
+        for ((memory, moduli), &fading) in mechanisms {
+            let stored = hooke(moduli, &strain);
+            for c in 0..6 {
+                change[c] = change[c] - memory[c];
+                memory[c] = Block::splat(fading) * memory[c] + stored[c];
+            }
+        }
+        change
+    }
+}

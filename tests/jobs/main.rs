@@ -1,0 +1,10 @@
+//! Whole jobs, run by the real program as users run them.
+
+mod basin;
+mod errors;
+mod forward;
+mod invert;
+mod runner;
+mod sandbox;
+mod simulate;
+mod stored;

@@ -1,0 +1,160 @@
+use crate::sandbox::{ROOT, Run, Sandbox, assert_close, reference, relative_rms};
+
+/// A small dipping fault under a soft layer, with receivers between the nodes.
+pub const SMALL: &str = "
+[steps.s]
+task = 'simulate'
+model = 'model.csv'
+duration_s = 2.5
+max_frequency_hz = 1.6
+grid = { spacing_m = 100, x_m = [-1000, 1200], y_m = [-700, 900], depth_m = 1500, absorbing_cells = 8 }
+receivers = [{ x_m = 130, y_m = 70 }, { x_m = -810, y_m = 420, depth_m = 333 }, { x_m = 500, y_m = -300 }]
+[[steps.s.sources]]
+kind = 'fault'
+x_m = 40
+y_m = 110
+top_depth_m = 520
+length_m = 300
+width_m = 200
+strike_deg = 90
+dip_deg = 30
+rake_deg = 60
+moment_n_m = 6e14
+hypocenter = { along_strike_m = -100, down_dip_m = 50 }
+rupture_speed_m_s = 1000
+moment_rate = { kind = 'cosine', duration_s = 1.2 }
+";
+pub const MODEL: &str = "thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs\n240,1900,800,1900,60,30\n0,3500,2000,2400,200,100\n";
+
+fn small() -> Sandbox {
+    let sandbox = Sandbox::new(SMALL);
+    sandbox.write("model.csv", MODEL);
+    sandbox
+}
+
+#[test]
+fn loh3_matches_its_frequency_wavenumber_solution() {
+    let result = Sandbox::new(&format!(
+        "[steps.s]\ntask = 'simulate'\nmodel = '{ROOT}/tests/data/loh3/model.csv'
+         duration_s = 9\nmax_frequency_hz = 3.5\nq_reference_hz = 2.5\nsample_interval_s = 0.008\ntime_step_s = 0.004
+         grid = {{ spacing_m = 100, x_m = [-500, 8500], y_m = [-500, 6500], depth_m = 2500 }}
+         receivers = [{{ x_m = 8000, y_m = 6000 }}]
+         [[steps.s.sources]]\nkind = 'point'\nx_m = 0\ny_m = 0\ndepth_m = 2000\nmoment_n_m = 1e18
+         strike_deg = 0\ndip_deg = 90\nrake_deg = 0
+         moment_rate = {{ kind = 'gaussian', sigma_s = 0.12, center_s = 0.72 }}"
+    ))
+    .result_of("s", &[]);
+    let (velocity, samples) = (result.values("velocity"), result.values("time").len());
+    let (found, exact): (Vec<f64>, Vec<f64>) = (reference("tests/data/loh3/velocity.csv").iter())
+        .map(|row| {
+            let component =
+                ["east", "north", "up"].iter().position(|name| *name == row[1]).unwrap();
+            let sample = (row[2].parse::<f64>().unwrap() / 0.008).round() as usize;
+            (velocity[component * samples + sample], row[3].parse::<f64>().unwrap())
+        })
+        .unzip();
+    assert!(relative_rms(&found, &exact) < 0.05, "{}", relative_rms(&found, &exact));
+}
+
+#[test]
+fn any_split_of_the_grid_gives_the_same_bits() {
+    small().assert_same_on_ranks("s", &[1, 2, 3], 0);
+    // A long strip is split along x, and with many ranks along both axes.
+    let strip = Sandbox::new(&SMALL.replace(
+        "x_m = [-1000, 1200], y_m = [-700, 900]",
+        "x_m = [-6200, 6300], y_m = [-300, 500]",
+    ));
+    strip.write("model.csv", MODEL).assert_same_on_ranks("s", &[3], 0);
+    let summary = strip.jiban(3, &["check", "job.toml"]).stdout;
+    assert!(summary.contains("3 × 1 patch"), "{summary}");
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_bits() {
+    let sandbox = small();
+    let widest = sandbox.result_of("s", &[]);
+    for set in ["avx2", "portable"] {
+        Run::of(sandbox.command(0, &["run", "job.toml", "--output", set]).env("JIBAN_SIMD", set))
+            .expect(0);
+        sandbox.open(&format!("{set}/s.nc")).assert_same_as(&widest);
+    }
+    assert_eq!(sandbox.open("portable/s.nc").text("instruction_set"), "portable");
+}
+
+#[test]
+fn a_fault_is_the_sum_of_its_points() {
+    let sandbox = small();
+    let points = [-100.0, 0.0, 100.0].iter().flat_map(|&along: &f64| {
+        [50.0, 150.0].map(|down: f64| {
+            format!(
+                "{{ kind = 'point', x_m = {}, y_m = {}, depth_m = {}, moment_n_m = 1e14, strike_deg = 90, dip_deg = 30, \
+                 rake_deg = 60, moment_rate = {{ kind = 'cosine', duration_s = 1.2, start_s = {} }} }},",
+                40.0 + along,
+                110.0 - down * 0.75f64.sqrt(),
+                520.0 + 0.5 * down,
+                (along + 100.0).hypot(down - 50.0) / 1000.0
+            )
+        })
+    });
+    let summed = sandbox.result_of("s", &[&format!("s.sources=[{}]", points.collect::<String>())]);
+    assert!(
+        relative_rms(&sandbox.result_of("s", &[]).values("velocity"), &summed.values("velocity"))
+            < 1e-5
+    );
+}
+
+#[test]
+fn the_maps_hold_the_peaks_of_the_seismogram_at_their_node() {
+    let result = small().result_of("s", &[]);
+    let (velocity, samples) = (result.values("velocity"), result.values("time").len());
+    let peak = |components: &[usize]| {
+        let size = |n: usize| {
+            components.iter().map(|c| velocity[(6 + c) * samples + n].powi(2)).sum::<f64>()
+        };
+        (0..samples).map(size).fold(0.0, f64::max).sqrt()
+    };
+    let node = 4 * result.values("x").len() + 15;
+    let found = ["pgv", "pgv_horizontal", "pgv_root_sum"].map(|name| result.values(name)[node]);
+    assert_close(
+        &found,
+        &[peak(&[0, 1, 2]), peak(&[0, 1]), peak(&[0]).hypot(peak(&[1])).hypot(peak(&[2]))],
+        0.005,
+    );
+    assert_eq!(result.values("receiver"), [1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_flat_basin_shakes_like_its_layered_model() {
+    let sandbox = Sandbox::new(&format!(
+        "[steps.b]\ntask = 'basin'\npoints = 'points.csv'
+         grid = {{ spacing_m = 1000, x_m = [-3000, 3000], y_m = [-3000, 3000] }}
+         layers = [{{ vs_m_s = 800, vp_m_s = 1900, density_kg_m3 = 1900, qp = 60, qs = 30 }},
+                   {{ vs_m_s = 2000, vp_m_s = 3500, density_kg_m3 = 2400, qp = 200, qs = 100 }}]\n{SMALL}"
+    ));
+    sandbox.write("model.csv", MODEL).write("points.csv", "x_m,y_m,depth_m\n0,0,240\n");
+    let flat = sandbox.result_of("s", &[]).values("velocity");
+    assert!(
+        relative_rms(&sandbox.result_of("s", &["s.model=@b"]).values("velocity"), &flat) < 1e-5
+    );
+}
+
+#[test]
+fn what_cannot_give_a_right_answer_is_named_before_the_run() {
+    let sandbox = small();
+    for (change, message) in [
+        ("s.max_frequency_hz=3", "too coarse for 3 Hz"),
+        ("s.grid.spacing_m=0.05", "too large for memory"),
+        ("s.time_step_s=0.1", "too long to be stable"),
+        ("s.sources.1.width_m=4000", "a corner of the fault"),
+        ("s.receivers.2.depth_m=-5", "receiver 2 at"),
+        ("s.sources.1.moment_rate.start_s=9", "does not act within the run"),
+    ] {
+        sandbox.run(0, "out", &[change]).expect(2).says(message).says("help:");
+    }
+    assert!(!sandbox.path("out").exists());
+    sandbox
+        .run(0, "out", &["s.max_frequency_hz=1.8"])
+        .expect(0)
+        .says("warning")
+        .says("4.4 points per wavelength");
+}
