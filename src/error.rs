@@ -32,6 +32,12 @@ impl Error {
         self
     }
 
+    /// Gives a remedy, unless there is one already.
+    pub(crate) fn or_help(mut self, help: &str) -> Self {
+        self.help.get_or_insert_with(|| help.to_owned());
+        self
+    }
+
     /// Names the place, unless a more exact one is named already.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.place.get_or_insert_with(|| place.to_string());

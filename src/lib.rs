@@ -22,6 +22,6 @@ mod tasks;
 mod wave;
 
 pub use error::Error;
-pub use job::{Job, Outcome, Runner};
+pub use job::{Export, Job, Outcome, Runner};
 pub use layered::dispersion::{Dispersion, Wave};
 pub use layered::{Layer, LayeredModel};

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
-use jiban::{Error, Job, Runner};
+use jiban::{Error, Export, Job, Runner};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -18,6 +18,7 @@ Examples:
   jiban check job.toml
   jiban run job.toml --set steps.quake.duration_s=30
   mpirun -n 8 jiban run job.toml --output results
+  jiban export results/quake.nc --format sac
 
 Exit codes: 0 done; 2 the job or an input is wrong; 3 done, but some sites failed; 1 anything else.";
 
@@ -35,6 +36,24 @@ enum Command {
     Run(JobArguments),
     /// Check a job and its inputs, and estimate grid, memory, disk and time
     Check(JobArguments),
+    /// Write the seismograms of a result as SAC or miniSEED
+    Export(ExportArguments),
+}
+
+#[derive(Args)]
+struct ExportArguments {
+    /// The result of a `simulate` step
+    #[arg(value_name = "RESULT.nc")]
+    result: PathBuf,
+    /// sac or mseed
+    #[arg(long)]
+    format: String,
+    /// Where the files go [default: a folder beside the result, named after it]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The date of time zero, such as 1943-09-10T17:36:00+09:00 [default: 1970-01-01T00:00:00Z]
+    #[arg(long, value_name = "TIME")]
+    origin_time: Option<String>,
 }
 
 #[derive(Args)]
@@ -72,23 +91,42 @@ fn failure(error: &Error, report: bool) -> u8 {
     if error.is_bad_input() { BAD_INPUT } else { FAILED }
 }
 
+fn export(arguments: ExportArguments) -> Result<u8, Error> {
+    let export = Export::new(&arguments.result, &arguments.format);
+    let export = arguments.origin_time.iter().fold(export, |export, time| export.origin_time(time));
+    let folder = arguments.output.unwrap_or_else(|| arguments.result.with_extension(""));
+    log::info!("wrote {} files into {}", export.write(&folder)?.len(), folder.display());
+    Ok(0)
+}
+
+fn run(runner: &Runner, job: &Job) -> Result<u8, Error> {
+    runner.run(job).map(|outcome| if outcome.failures > 0 { SOME_SITES_FAILED } else { 0 })
+}
+
+fn check(runner: &Runner, job: &Job) -> Result<u8, Error> {
+    let summary = runner.check(job)?;
+    if runner.is_root() {
+        write!(std::io::stdout(), "{summary}").ok();
+    }
+    Ok(0)
+}
+
+/// The error is reported while MPI is still up, so that no rank's exit can cut the message off.
+fn on_all_ranks(
+    arguments: &JobArguments,
+    action: fn(&Runner, &Job) -> Result<u8, Error>,
+) -> Result<u8, Error> {
+    let runner = Runner::start(arguments.threads.map(usize::from))?;
+    Ok(action(&runner, &arguments.job()).unwrap_or_else(|error| failure(&error, runner.is_root())))
+}
+
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
     logger::install();
-    let (Command::Run(arguments) | Command::Check(arguments)) = &command;
-    let runner = match Runner::start(arguments.threads.map(usize::from)) {
-        Ok(runner) => runner,
-        Err(error) => return failure(&error, true).into(),
-    };
     let code = match command {
-        Command::Run(_) => (runner.run(&arguments.job()))
-            .map(|outcome| if outcome.failures > 0 { SOME_SITES_FAILED } else { 0 }),
-        Command::Check(_) => runner.check(&arguments.job()).map(|summary| {
-            if runner.is_root() {
-                write!(std::io::stdout(), "{summary}").ok();
-            }
-            0
-        }),
+        Command::Run(arguments) => on_all_ranks(&arguments, run),
+        Command::Check(arguments) => on_all_ranks(&arguments, check),
+        Command::Export(arguments) => export(arguments),
     };
-    code.unwrap_or_else(|error| failure(&error, runner.is_root())).into()
+    code.unwrap_or_else(|error| failure(&error, true)).into()
 }

@@ -18,6 +18,7 @@ const VS: Column = Column { names: &["vs", "s_velocity", "S波速度"], units: S
 const RHO: Column = Column { names: &["density", "rho", "密度"], units: DENSITY };
 const QP: Column = Column { names: &["qp"], units: NONE };
 const QS: Column = Column { names: &["qs"], units: NONE };
+const Q_EXPONENT: Column = Column { names: &["q_exponent"], units: NONE };
 
 pub struct Models {
     /// None for a file of one unnamed model.
@@ -36,6 +37,7 @@ fn read_layer(table: &Table, row: &Row, relation: Option<Relation>) -> Result<La
         density: given(&RHO).map(|field| field.believable(row, &GROUND_DENSITY)).transpose()?,
         qp: quality(&QP)?,
         qs: quality(&QS)?.filter(|_| vs > 0.0),
+        q_exponent: quality(&Q_EXPONENT)?.unwrap_or(0.0),
         relation,
     };
     rule.check(vs).map_err(|error| error.on_line(&table.path, row.line))?;
@@ -66,7 +68,8 @@ pub fn read(
     relation: Option<Relation>,
     warnings: &mut Warnings,
 ) -> Result<Models> {
-    let table = Table::parse(file, &[&THICKNESS, &VP, &VS, &RHO, &QP, &QS, &MODEL], warnings)?;
+    let table =
+        Table::parse(file, &[&THICKNESS, &VP, &VS, &RHO, &QP, &QS, &Q_EXPONENT, &MODEL], warnings)?;
     let name = table.find(&MODEL);
     let (mut names, mut groups) = (Vec::new(), Vec::<Vec<&Row>>::new());
     let mut places = HashMap::new();

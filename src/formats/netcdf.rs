@@ -1,15 +1,18 @@
 //! Results as NetCDF-4 files.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use netcdf::types::NcVariableType;
 
+use super::atomic::Pending;
 use super::dataset::{Dataset, Values, Variable};
 use crate::error::{Error, Result};
 
 /// Raise it when a variable changes meaning, and teach `read` to migrate the older files.
 pub const FORMAT_VERSION: i32 = 1;
+/// Variables along this axis are written a frame at a time, and are too large to be read back whole.
+pub const FRAME_AXIS: &str = "snapshot_time";
 
 fn put_variable(file: &mut netcdf::FileMut, variable: &Variable) -> netcdf::Result<()> {
     let Variable { name, values, .. } = variable;
@@ -40,45 +43,94 @@ fn put_variable(file: &mut netcdf::FileMut, variable: &Variable) -> netcdf::Resu
     }
 }
 
-fn put_dataset(path: &Path, dataset: &Dataset) -> netcdf::Result<()> {
-    let mut file = netcdf::create_with(path, netcdf::Options::NETCDF4)?;
-    file.add_attribute("Conventions", "CF-1.8")?;
-    file.add_attribute("format_version", FORMAT_VERSION)?;
+fn put_dataset(file: &mut netcdf::FileMut, dataset: &Dataset) -> netcdf::Result<()> {
     for (name, value) in &dataset.attributes {
         file.add_attribute(name, value.clone())?;
     }
     for (name, length) in &dataset.dimensions {
         file.add_dimension(name, *length)?;
     }
-    for variable in &dataset.variables {
-        put_variable(&mut file, variable)?;
+    dataset.variables.iter().try_for_each(|variable| put_variable(file, variable))
+}
+
+/// HDF5 prints its internal errors, even expected ones, on every thread but the first that used it.
+fn silence_hdf5() {
+    type SetHandler = unsafe extern "C" fn(i64, *const (), *const ()) -> i32;
+    // SAFETY: the symbol, if loaded, has this signature; the default stack and no handler are valid.
+    unsafe {
+        let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"H5Eset_auto2".as_ptr());
+        if let Some(set) = std::mem::transmute::<*mut libc::c_void, Option<SetHandler>>(symbol) {
+            set(0, std::ptr::null(), std::ptr::null());
+        }
     }
-    file.close()
 }
 
-/// Where a file is written before it takes its name.
-fn draft_of(path: &Path) -> PathBuf {
-    path.with_file_name(format!(".{}.part", path.file_name().unwrap_or_default().display()))
+/// A result that is being written. Until it is finished, what was at its path stays as it is.
+pub struct Draft {
+    file: netcdf::FileMut,
+    pending: Pending,
 }
 
-/// Writes the whole file or, on any failure, leaves what was at `path` as it is.
-pub fn write(path: &Path, dataset: &Dataset) -> Result<()> {
-    let draft = draft_of(path);
-    let finish = || -> std::result::Result<(), Box<dyn std::error::Error>> {
+impl Draft {
+    pub fn create(path: &Path) -> Result<Self> {
+        silence_hdf5();
+        let pending = Pending::new(path);
         // The library takes some relative paths for addresses.
-        put_dataset(&std::path::absolute(&draft)?, dataset)?;
-        fs::File::open(&draft)?.sync_all()?;
-        Ok(fs::rename(&draft, path)?)
-    };
-    finish().map_err(|error| {
-        fs::remove_file(&draft).ok();
-        Error::run(format!("cannot write the result: {error}"))
-            .in_file(path)
-            .help("check the free space and the permissions of the output folder")
-    })
+        let absolute =
+            std::path::absolute(&pending.draft).map_err(|error| pending.failure(error))?;
+        let file = netcdf::create_with(absolute, netcdf::Options::NETCDF4)
+            .map_err(|error| pending.failure(error))?;
+        let mut header = Dataset::default();
+        header.set("Conventions", "CF-1.8");
+        header.set("format_version", FORMAT_VERSION);
+        let mut draft = Self { file, pending };
+        draft.put(&header).map(|()| draft)
+    }
+
+    fn change(
+        &mut self,
+        change: impl FnOnce(&mut netcdf::FileMut) -> netcdf::Result<()>,
+    ) -> Result<()> {
+        silence_hdf5();
+        change(&mut self.file).map_err(|error| self.pending.failure(error))
+    }
+
+    pub fn put(&mut self, dataset: &Dataset) -> Result<()> {
+        self.change(|file| put_dataset(file, dataset))
+    }
+
+    /// Adds a variable along `FRAME_AXIS` and three more dimensions, to be filled by `put_frame`.
+    pub fn open_stream(
+        &mut self,
+        name: &str,
+        dimensions: &[&str; 3],
+        long_name: &str,
+        unit: &str,
+    ) -> Result<()> {
+        self.change(|file| {
+            let mut variable =
+                file.add_variable::<f32>(name, &[&[FRAME_AXIS], &dimensions[..]].concat())?;
+            variable.put_attribute("long_name", long_name)?;
+            variable.put_attribute("units", unit).map(drop)
+        })
+    }
+
+    pub fn put_frame(&mut self, name: &str, frame: usize, values: &[f32]) -> Result<()> {
+        self.change(|file| {
+            file.variable_mut(name)
+                .ok_or("no such variable")?
+                .put_values(values, (frame, .., .., ..))
+        })
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.file.close().map_err(|error| self.pending.failure(error))?;
+        self.pending.commit()
+    }
 }
 
 fn get_dataset(path: &Path, with_variables: bool) -> netcdf::Result<Dataset> {
+    silence_hdf5();
     let file = netcdf::open(path)?;
     let mut dataset = Dataset::default();
     for attribute in file.attributes() {
@@ -86,6 +138,9 @@ fn get_dataset(path: &Path, with_variables: bool) -> netcdf::Result<Dataset> {
     }
     let readable = with_variables && dataset.number_attribute("format_version").is_some();
     for variable in file.variables().filter(|_| readable) {
+        if variable.dimensions().iter().any(|dimension| dimension.name() == FRAME_AXIS) {
+            continue;
+        }
         let values = match variable.vartype() {
             NcVariableType::String if variable.dimensions().len() == 1 => Values::Text(
                 (0..variable.len())

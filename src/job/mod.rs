@@ -1,11 +1,13 @@
 //! Job files, and running their steps.
 
+mod export;
 mod file;
 mod output;
 mod runner;
 
 use std::path::PathBuf;
 
+pub use export::Export;
 pub use runner::{Outcome, Runner};
 
 /// A job file, and how to run it.

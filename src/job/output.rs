@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::file::{JobFile, Step};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
-use crate::formats::netcdf;
+use crate::formats::netcdf::{self, Draft};
 use crate::parallel::Resources;
 use crate::tasks::{Prepared, checksum};
 
@@ -67,6 +67,7 @@ impl OutputFolder {
     pub fn write(
         &self,
         mut result: Dataset,
+        draft: Option<Draft>,
         (job, step, prepared): (&JobFile, &Step, &Prepared),
         resources: &Resources,
     ) -> Result<PathBuf> {
@@ -90,6 +91,8 @@ impl OutputFolder {
             crate::tasks::record_projection(&mut result, projection);
         }
         let path = self.result_path(step.name());
-        netcdf::write(&path, &result).map(|()| path)
+        let mut draft = draft.map_or_else(|| Draft::create(&path), Ok)?;
+        draft.put(&result)?;
+        draft.finish().map(|()| path)
     }
 }

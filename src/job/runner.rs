@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::formats::netcdf;
 use crate::parallel::{Launch, Resources};
 use crate::progress::{bytes_text, duration_text};
-use crate::tasks::{Finished, Plan, Prepared, Shared, prepare};
+use crate::tasks::{Finished, Plan, Prepared, Run, Shared, prepare};
 
 /// Runs jobs on this process's threads and, under mpirun or srun, on all ranks.
 ///
@@ -130,13 +130,14 @@ impl Director {
         finished: Finished,
         seconds: f64,
     ) -> Result<()> {
-        let Finished { mut result, warnings, failures } = finished;
+        let Finished { mut result, draft, warnings, failures } = finished;
         self.warn(&warnings);
         let (step, prepared) = (&self.file.steps[index], &self.drafts[index]);
         result.set("warnings", [&prepared.warnings[..], &warnings].concat().join("\n"));
         result.set("failures", failures as i32);
         result.set("wall_time_s", seconds);
-        let path = folder.write(result, (&self.file, step, prepared), &self.shared.resources)?;
+        let path =
+            folder.write(result, draft, (&self.file, step, prepared), &self.shared.resources)?;
         log::info!("{}: wrote {} after {}", step.name(), path.display(), duration_text(seconds));
         self.outcome.results.push(path);
         self.outcome.failures += failures;
@@ -180,7 +181,10 @@ impl Runner {
                 root.as_mut().map_or(Ok(None), |(director, folder)| director.begin(index, folder))
             };
             let Some((name, plan)) = world.share(begin)? else { continue };
-            let finished = world.agree(plan.task().run(&name, world))?;
+            let path =
+                root.as_ref().map(|(_, folder)| folder.result_path(&name)).unwrap_or_default();
+            let finished =
+                world.agree(plan.task().run(&Run { step: &name, world, path: &path }))?;
             let seconds = started.elapsed().as_secs_f64();
             world.share(|| match root.as_mut().zip(finished) {
                 Some(((director, folder), finished)) => {

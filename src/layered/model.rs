@@ -20,12 +20,14 @@ pub struct Layer {
     pub qp: f64,
     /// Quality factor of S waves; infinite when elastic.
     pub qs: f64,
+    /// Both factors hold at 1 Hz, and grow as this power of the frequency.
+    pub q_exponent: f64,
 }
 
 impl Layer {
     /// An elastic layer.
     pub fn new(thickness: f64, vp: f64, vs: f64, density: f64) -> Self {
-        Self { thickness, vp, vs, density, qp: f64::INFINITY, qs: f64::INFINITY }
+        Self { thickness, vp, vs, density, qp: f64::INFINITY, qs: f64::INFINITY, q_exponent: 0.0 }
     }
 
     pub(crate) fn is_fluid(&self) -> bool {
@@ -50,6 +52,10 @@ impl Layer {
         if 3.0 * vp * vp <= 4.0 * vs * vs {
             return Err(Error::input(format!("Vp {vp} m/s is too low for Vs {vs} m/s"))
                 .help("Vp must exceed 1.155 Vs; check that the two are not swapped"));
+        }
+        if !(0.0..=1.0).contains(&self.q_exponent) {
+            return Err(Error::input(format!("the exponent of Q is {}", self.q_exponent))
+                .help("give 0 to 1"));
         }
         if !(qp > 0.0 && qs > 0.0) {
             return Err(Error::input(format!("Qp {qp} and Qs {qs} must be positive"))

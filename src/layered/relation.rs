@@ -46,6 +46,7 @@ pub struct MaterialRule {
     pub density: Option<f64>,
     pub qp: Option<f64>,
     pub qs: Option<f64>,
+    pub q_exponent: f64,
     pub relation: Option<Relation>,
 }
 
@@ -66,6 +67,7 @@ impl MaterialRule {
             density: self.density.or(relation.map(|rule| rule.density(vp))).unwrap_or(f64::NAN),
             qp: self.qp.or(solid.map(|rule| rule.qp(vp))).unwrap_or(f64::INFINITY),
             qs: self.qs.or(solid.map(|rule| rule.qs(vs))).unwrap_or(f64::INFINITY),
+            q_exponent: self.q_exponent,
         }
     }
 
@@ -98,6 +100,7 @@ mod tests {
         density: None,
         qp: None,
         qs: None,
+        q_exponent: 0.0,
         relation: Some(Relation::Kitsunezaki),
     };
 

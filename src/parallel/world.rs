@@ -17,9 +17,10 @@ const PIECE: usize = 1 << 28;
 #[derive(Clone, Copy)]
 pub(super) enum Tag {
     Gather = 1,
-    Halo,
     QueueResult,
     QueueItem,
+    /// The first of one for each face.
+    Halo,
 }
 
 /// Every method that communicates must be called by all ranks of the group.

@@ -1,9 +1,12 @@
-//! A rectangular fault with uniform slip, as a sheet of point sources.
+//! Rectangles of uniform slip, and their division into point sources.
 
-use super::{Mechanism, PointSource};
+use serde::{Deserialize, Serialize};
+
+use super::{Load, Mechanism, PointSource, Shape};
+use crate::layered::Layer;
 
 /// Places on it are metres along strike from the middle of its top edge, and metres down dip.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Rectangle {
     /// x, y and depth of the middle of the top edge.
     pub top: [f64; 3],
@@ -12,21 +15,47 @@ pub struct Rectangle {
     pub mechanism: Mechanism,
 }
 
+/// A rupture that spreads in straight lines from x, y and depth, at a speed in m/s.
 #[derive(Clone, Copy, Debug)]
-pub struct Fault {
+pub struct Front {
+    pub hypocenter: [f64; 3],
+    pub speed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Subfault {
     pub plane: Rectangle,
-    /// In N m.
+    /// In N m; for an opening, the rigidity times its volume.
     pub moment: f64,
-    /// On the plane.
-    pub hypocenter: [f64; 2],
-    /// In m/s.
-    pub rupture_speed: f64,
+    pub opens: bool,
+    /// The time at which its centre starts; the front gives the rest of it.
+    pub onset: f64,
+    pub front: Front,
+    pub shape: Shape,
+}
+
+impl Front {
+    pub fn distance(&self, [x, y, depth]: [f64; 3]) -> f64 {
+        (x - self.hypocenter[0]).hypot(y - self.hypocenter[1]).hypot(depth - self.hypocenter[2])
+    }
+
+    pub fn arrival(&self, position: [f64; 3]) -> f64 {
+        self.distance(position) / self.speed
+    }
 }
 
 impl Rectangle {
+    pub fn area(&self) -> f64 {
+        self.length * self.width
+    }
+
     pub fn position(&self, [along, down]: [f64; 2]) -> [f64; 3] {
         let (strike, dip) = (self.mechanism.along_strike(), self.mechanism.down_dip());
         [0, 1, 2].map(|i| self.top[i] + along * strike[i] + down * dip[i])
+    }
+
+    pub fn centre(&self) -> [f64; 3] {
+        self.position([0.0, 0.5 * self.width])
     }
 
     pub fn corners(&self) -> [[f64; 3]; 4] {
@@ -35,28 +64,72 @@ impl Rectangle {
             .map(|at| self.position(at))
     }
 
-    /// The centres of equal cells no larger than `spacing`.
-    pub fn cells(&self, spacing: f64) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let centres = move |size: f64| {
-            let count = (size / spacing - 1e-9).ceil().max(1.0);
-            (0..count as usize).map(move |index| (index as f64 + 0.5) * size / count)
+    /// The part between two places along strike and two down dip.
+    pub fn part(&self, [[start, end], [top, bottom]]: [[f64; 2]; 2]) -> Self {
+        Self {
+            top: self.position([0.5 * (start + end), top]),
+            length: end - start,
+            width: bottom - top,
+            ..*self
+        }
+    }
+
+    /// Cells no larger than the grid at their depth; `spacings` has each zone's top and spacing.
+    fn cells(&self, spacings: &[(f64, f64)]) -> Vec<Self> {
+        let pieces = |[low, high]: [f64; 2], spacing: f64| {
+            let count = ((high - low) / spacing - 1e-9).ceil();
+            (0..count as usize)
+                .map(move |n| [n, n + 1].map(|n| low + n as f64 * (high - low) / count))
         };
-        let length = self.length;
-        centres(self.width)
-            .flat_map(move |down| centres(length).map(move |along| [along - 0.5 * length, down]))
+        // A level fault lies wholly before or wholly after each depth.
+        let down_to = |depth: f64| {
+            ((depth - self.top[2]) / self.mechanism.dip.sin().max(1e-12)).clamp(0.0, self.width)
+        };
+        let mut cells = Vec::new();
+        for (zone, &(top, spacing)) in spacings.iter().enumerate() {
+            let start = if zone == 0 { 0.0 } else { down_to(top) };
+            let end = spacings.get(zone + 1).map_or(self.width, |below| down_to(below.0));
+            for down in pieces([start, end], spacing) {
+                cells.extend(
+                    pieces([-0.5 * self.length, 0.5 * self.length], spacing)
+                        .map(|along| self.part([along, down])),
+                );
+            }
+        }
+        if cells.is_empty() { vec![*self] } else { cells }
     }
 }
 
-impl Fault {
-    /// Slip is uniform, so each cell's share of the moment follows its `rigidity`.
-    pub fn points(&self, spacing: f64, rigidity: impl Fn([f64; 3]) -> f64) -> Vec<PointSource> {
-        let plane = &self.plane;
-        let total: f64 = plane.cells(spacing).map(|cell| rigidity(plane.position(cell))).sum();
-        let points = plane.cells(spacing).map(|cell @ [along, down]| PointSource {
-            position: plane.position(cell),
-            tensor: plane.mechanism.tensor(self.moment * rigidity(plane.position(cell)) / total),
-            delay: (along - self.hypocenter[0]).hypot(down - self.hypocenter[1])
-                / self.rupture_speed,
+impl Subfault {
+    /// A subfault that starts when the front reaches it.
+    pub fn swept(plane: Rectangle, moment: f64, front: Front, shape: Shape) -> Self {
+        Self { plane, moment, opens: false, onset: front.arrival(plane.centre()), front, shape }
+    }
+
+    /// Slip is uniform, so each cell's share of the moment follows its area and rigidity.
+    pub fn points(
+        &self,
+        spacings: &[(f64, f64)],
+        ground: impl Fn([f64; 3]) -> Layer,
+    ) -> Vec<PointSource> {
+        let cells = self.plane.cells(spacings);
+        let stiffness = |cell: &Rectangle| cell.area() * ground(cell.centre()).rigidity();
+        let total: f64 = cells.iter().map(stiffness).sum();
+        let lag = self.onset - self.front.arrival(self.plane.centre());
+        let points = cells.iter().map(|cell| {
+            let (centre @ [x, y, depth], moment) =
+                (cell.centre(), self.moment * stiffness(cell) / total);
+            let Layer { vp, vs, .. } = ground(centre);
+            let tensor = if self.opens {
+                cell.mechanism.opening(moment, (vp / vs).powi(2) - 2.0)
+            } else {
+                cell.mechanism.tensor(moment)
+            };
+            PointSource {
+                position: [x, y, depth.max(0.0)],
+                load: Load::Moment(tensor),
+                delay: lag + self.front.arrival(centre),
+            }
         });
         points.collect()
     }
@@ -67,19 +140,24 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_fault_dips_to_the_right_of_its_strike_and_keeps_its_moment() {
-        let mechanism =
-            Mechanism { strike: 90f64.to_radians(), dip: 30f64.to_radians(), rake: 1.0 };
-        let plane = Rectangle { top: [0.0, 0.0, 100.0], length: 900.0, width: 2000.0, mechanism };
+    fn a_fault_dips_to_the_right_of_its_strike_and_keeps_its_moment_across_zones() {
+        let mechanism = Mechanism::from_degrees([90.0, 30.0, 60.0]);
+        let plane = Rectangle { top: [0.0, 0.0, 100.0], length: 900.0, width: 1900.0, mechanism };
         let [x, y, depth] = plane.corners()[2];
-        assert!((x - 450.0).abs() + (y + 3e6f64.sqrt()).abs() + (depth - 1100.0).abs() < 1e-9);
+        assert!(
+            (x - 450.0).abs() + (y + 950.0 * 3f64.sqrt()).abs() + (depth - 1050.0).abs() < 1e-9
+        );
 
+        let front = Front { hypocenter: plane.position([-400.0, 50.0]), speed: 2000.0 };
         let fault =
-            Fault { plane, moment: 1e17, hypocenter: [-400.0, 50.0], rupture_speed: 2000.0 };
-        let points = fault.points(100.0, |[.., depth]| if depth < 600.0 { 1.0 } else { 3.0 });
-        assert_eq!(points.len(), 9 * 20);
+            Subfault::swept(plane, 1e17, front, Shape::Boxcar { start: 0.0, duration: 1.0 });
+        let ground = |[.., depth]: [f64; 3]| {
+            Layer::new(0.0, 2.0, 1.0, if depth < 600.0 { 1.0 } else { 3.0 })
+        };
+        let points = fault.points(&[(0.0, 100.0), (600.0, 300.0)], ground);
+        assert_eq!(points.len(), 9 * 10 + 3 * 3);
         assert!((points.iter().map(PointSource::moment).sum::<f64>() / 1e17 - 1.0).abs() < 1e-12);
-        assert!((points[179].moment() / points[0].moment() - 3.0).abs() < 1e-12);
-        assert!(points[0].delay == 0.0 && (points[8].delay - 0.4).abs() < 1e-12);
+        assert!((points[98].moment() / points[0].moment() - 27.0).abs() < 1e-9);
+        assert!(points[0].delay.abs() < 1e-12 && (points[8].delay - 0.4).abs() < 1e-12);
     }
 }

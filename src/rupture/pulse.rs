@@ -1,9 +1,10 @@
-//! How a source releases its moment over time.
+//! A source's history, limited to the band of the grid.
 
 use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
+use super::Shape;
 use crate::signal;
 
 /// The filter exp(−(f/fc)¹²) with fc at this multiple of the band's edge keeps 98% at the edge and
@@ -11,48 +12,11 @@ use crate::signal;
 const CORNER_OVER_EDGE: f64 = 1.4;
 /// Periods of the band's edge within which the filter's tails die.
 const TAIL_PERIODS: f64 = 6.0;
+const SAMPLES_PER_PERIOD: f64 = 40.0;
 /// A pulse starts and ends where its rate is this share of its peak.
 const NEGLIGIBLE: f64 = 1e-4;
 
-/// A moment rate of unit area; times are in seconds.
-#[derive(Clone, Copy, Debug)]
-pub enum Shape {
-    Gaussian {
-        sigma: f64,
-        center: f64,
-    },
-    Triangle {
-        start: f64,
-        duration: f64,
-    },
-    /// One period of 1 − cos.
-    Cosine {
-        start: f64,
-        duration: f64,
-    },
-}
-
-impl Shape {
-    pub fn span(&self) -> [f64; 2] {
-        match *self {
-            Self::Gaussian { sigma, center } => [center - 6.0 * sigma, center + 6.0 * sigma],
-            Self::Triangle { start, duration } | Self::Cosine { start, duration } => {
-                [start, start + duration]
-            }
-        }
-    }
-
-    /// In proportion to the rate, at a share `part` of the span.
-    fn height(&self, part: f64) -> f64 {
-        match self {
-            Self::Gaussian { .. } => (-0.5 * (12.0 * part - 6.0).powi(2)).exp(),
-            Self::Triangle { .. } => part.min(1.0 - part),
-            Self::Cosine { .. } => 1.0 - (TAU * part).cos(),
-        }
-    }
-}
-
-/// The share of the moment released by each time, from 0 to 1, within a band of frequencies.
+/// The running integral of a shape, within a band of frequencies.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pulse {
     pub start: f64,
@@ -66,16 +30,21 @@ impl Pulse {
     /// Low-passes the shape at `edge` Hz without shifting it, so the pulse may begin before it.
     pub fn new(shape: &Shape, edge: f64) -> Self {
         let [begin, end] = shape.span();
-        let interval = 1.0 / (64.0 * edge);
-        let padding = (64.0 * TAIL_PERIODS) as usize;
+        let interval = 1.0 / (SAMPLES_PER_PERIOD * edge);
+        let padding = (SAMPLES_PER_PERIOD * TAIL_PERIODS) as usize;
         let samples = ((end - begin) / interval).ceil() as usize + 1;
         let mut rates = vec![0.0; (samples + 2 * padding).next_power_of_two()];
-        // Fine slices, each shared between its two samples, serve a pulse however short.
-        let slices = 16 * samples + 256;
-        for part in (0..slices).map(|slice| (slice as f64 + 0.5) / slices as f64) {
-            let place = padding as f64 + part * (end - begin) / interval;
-            rates[place as usize] += shape.height(part) * (1.0 - place.fract());
-            rates[place as usize + 1] += shape.height(part) * place.fract();
+        // Thin slices, each shared between its two samples, serve a pulse however short.
+        let span = (end - begin) / interval;
+        let slice = (256.0 / span).ceil().max(16.0).recip();
+        for number in 0..(span / slice).ceil() as usize {
+            let (from, to) = (number as f64 * slice, span.min((number + 1) as f64 * slice));
+            let (place, area) = (
+                0.5 * (from + to),
+                (to - from) * interval * shape.height(0.5 * (from + to) / span),
+            );
+            rates[padding + place as usize] += area * (1.0 - place.fract());
+            rates[padding + place as usize + 1] += area * place.fract();
         }
         let raw = rates.clone();
         signal::filter(&mut rates, interval, |frequency| {
@@ -91,13 +60,19 @@ impl Pulse {
         let floor = NEGLIGIBLE * rates.iter().copied().fold(0.0, f64::max);
         let first = rates.iter().position(|rate| rate.abs() > floor).unwrap_or(0);
         let last = rates.iter().rposition(|rate| rate.abs() > floor).unwrap_or(0);
-        let total: f64 = rates[first..=last].iter().sum();
         let mut released = vec![0.0];
         for rate in &rates[first..=last] {
-            released.push(released[released.len() - 1] + rate / total);
+            released.push(released[released.len() - 1] + rate);
         }
         let start = begin + (first as f64 - padding as f64 - 0.5) * interval;
         Self { start, interval, released, removed }
+    }
+
+    /// For a moment rate: the integral then rises from 0 to 1.
+    pub fn with_unit_area(mut self) -> Self {
+        let area = self.released[self.released.len() - 1];
+        self.released.iter_mut().for_each(|released| *released /= area);
+        self
     }
 
     pub fn end(&self) -> f64 {
@@ -120,7 +95,7 @@ mod tests {
 
     #[test]
     fn a_pulse_within_the_band_is_left_as_it_is() {
-        let pulse = Pulse::new(&Shape::Gaussian { sigma: 0.3, center: 1.0 }, 2.5);
+        let pulse = Pulse::new(&Shape::Gaussian { sigma: 0.3, center: 1.0 }, 2.5).with_unit_area();
         assert!(pulse.removed < 1e-3 && pulse.start < 0.0);
         // The normal distribution at −1, 0 and 2 standard deviations.
         for (time, expected) in
@@ -137,7 +112,7 @@ mod tests {
     #[test]
     fn a_sharp_pulse_keeps_its_moment_and_centre_but_loses_its_high_frequencies() {
         for duration in [1e-4, 0.4] {
-            let pulse = Pulse::new(&Shape::Triangle { start: 2.0, duration }, 1.0);
+            let pulse = Pulse::new(&Shape::Triangle { start: 2.0, duration }, 1.0).with_unit_area();
             assert!(pulse.removed > 0.5 && (pulse.released(99.0) - 1.0).abs() < 1e-12);
             assert!((pulse.released(2.0 + 0.5 * duration) - 0.5).abs() < 1e-3);
             let amplitude = |frequency: f64| {

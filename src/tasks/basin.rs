@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::common::context::{Context, is_stand_in};
 use super::common::layers::{self, InvertedSite, MATERIAL, MATERIAL_KEYS};
 use super::common::places::{self, DEPTH, NAME, POSITION_COLUMNS, POSITION_KEYS};
-use super::{Estimate, Finished, Task};
+use super::{Estimate, Finished, Run, Task};
 use crate::basin::{Basin, Sounding, SplineSettings, fit_interfaces};
 use crate::error::{Error, Result};
 use crate::formats::dataset::{Dataset, Values};
@@ -15,7 +15,7 @@ use crate::formats::table::{Column, Table};
 use crate::formats::units::NONE;
 use crate::geo::{Axis, MapGrid};
 use crate::layered::Layer;
-use crate::parallel::{Resources, World};
+use crate::parallel::Resources;
 
 const KEYS: [&str; 9] = [
     "task",
@@ -265,7 +265,7 @@ impl Task for BuildBasin {
         }
     }
 
-    fn run(&self, step: &str, world: &World) -> Result<Option<Finished>> {
+    fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
         if !world.is_root() {
             return Ok(None);
         }
@@ -297,6 +297,6 @@ impl Task for BuildBasin {
         result
             .add("smoothing", &["interface"], "weight of the roughness penalty", fit.smoothing)
             .unit("1");
-        Ok(Some(Finished { result, warnings: Vec::new(), failures: 0 }))
+        Ok(Some(result.into()))
     }
 }

@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::common::{self, context::Context, layers};
-use super::{Estimate, Finished, Task};
+use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::curve::HIGHEST_MODE;
 use crate::formats::dataset::{Dataset, Values};
 use crate::formats::settings::Setting;
 use crate::layered::LayeredModel;
 use crate::layered::dispersion::{Dispersion, Wave};
-use crate::parallel::{Resources, World};
+use crate::parallel::Resources;
 use crate::progress::Progress;
 
 const KEYS: [&str; 7] =
@@ -118,7 +118,7 @@ impl Task for Forward {
         }
     }
 
-    fn run(&self, step: &str, world: &World) -> Result<Option<Finished>> {
+    fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
         let batches: Vec<_> = self.models.chunks(BATCH).collect();
         let mut progress = Progress::new(step, batches.len(), "batches", world.is_root());
         let compute =
@@ -141,6 +141,6 @@ impl Task for Forward {
             let dimensions = [several.as_slice(), dimensions].concat();
             result.add(Output::NAMES[output as usize].0, &dimensions, meaning, values).unit(unit);
         }
-        Ok(world.is_root().then_some(Finished { result, warnings: Vec::new(), failures: 0 }))
+        Ok(world.is_root().then_some(result.into()))
     }
 }

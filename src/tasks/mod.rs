@@ -2,17 +2,20 @@
 
 mod basin;
 mod common;
+mod compare;
 mod forward;
 mod invert;
 mod simulate;
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
 use crate::formats::dataset::Dataset;
+use crate::formats::netcdf::Draft;
 use crate::formats::settings::Setting;
 use crate::geo::Projection;
 use crate::parallel::{Resources, World};
@@ -31,9 +34,24 @@ pub struct Estimate {
 
 pub struct Finished {
     pub result: Dataset,
+    /// The file, if the task has begun to write it.
+    pub draft: Option<Draft>,
     pub warnings: Warnings,
     /// Sites without a result.
     pub failures: usize,
+}
+
+impl From<Dataset> for Finished {
+    fn from(result: Dataset) -> Self {
+        Self { result, draft: None, warnings: Vec::new(), failures: 0 }
+    }
+}
+
+pub struct Run<'a> {
+    pub step: &'a str,
+    pub world: &'a World,
+    /// On the root, where the result goes.
+    pub path: &'a Path,
 }
 
 pub trait Task {
@@ -55,7 +73,7 @@ pub trait Task {
     fn estimate(&self, resources: &Resources) -> Estimate;
 
     /// Runs on all ranks; the root gets the result.
-    fn run(&self, step: &str, world: &World) -> Result<Option<Finished>>;
+    fn run(&self, run: &Run) -> Result<Option<Finished>>;
 }
 
 type Reader = fn(&Setting, &mut Context) -> Result<Plan>;
@@ -87,6 +105,7 @@ tasks! {
     "invert" => Invert(invert::Invert),
     "basin" => Basin(basin::BuildBasin),
     "simulate" => Simulate(simulate::Simulate),
+    "compare" => Compare(compare::Compare),
 }
 
 pub struct Prepared {

@@ -35,6 +35,23 @@ pub struct Material {
     pub rigidity: Vec<f64>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+struct Quality {
+    at_one_hertz: f64,
+    exponent: f64,
+}
+
+impl Quality {
+    /// For P and S waves.
+    fn of(layer: &Layer) -> [Self; 2] {
+        [layer.qp, layer.qs].map(|at_one_hertz| Self { at_one_hertz, exponent: layer.q_exponent })
+    }
+
+    fn at(self, frequency: f64) -> f64 {
+        self.at_one_hertz * frequency.powf(self.exponent)
+    }
+}
+
 fn log_spaced([low, high]: [f64; 2], count: usize) -> impl DoubleEndedIterator<Item = f64> {
     (0..count).map(move |index| low * (high / low).powf(index as f64 / (count - 1) as f64))
 }
@@ -42,15 +59,14 @@ fn log_spaced([low, high]: [f64; 2], count: usize) -> impl DoubleEndedIterator<I
 impl Attenuation {
     pub fn design(layers: &[Layer], band: [f64; 2], reference: f64) -> Self {
         let elastic = Self { band, reference, rates: Vec::new(), error: 0.0 };
-        let mut qualities: Vec<f64> =
-            layers.iter().flat_map(|layer| [layer.qp, layer.qs]).collect();
-        qualities.retain(|q| q.is_finite());
-        qualities.sort_by(f64::total_cmp);
+        let mut qualities: Vec<Quality> = layers.iter().flat_map(Quality::of).collect();
+        qualities.retain(|q| q.at_one_hertz.is_finite());
+        qualities.sort_by(|a, b| a.at_one_hertz.total_cmp(&b.at_one_hertz));
         qualities.dedup();
         let mut best = elastic.clone();
         for count in (2..=MOST_MECHANISMS).filter(|_| !qualities.is_empty()) {
             // The outer mechanisms may lie a little inside or outside the band.
-            let designs = log_spaced([0.7, 2.0], 16).map(|stretch| {
+            let designs = log_spaced([0.7, 4.0], 24).map(|stretch| {
                 let ends = [TAU * band[0] / stretch, TAU * band[1] * stretch];
                 let mut design =
                     Self { rates: log_spaced(ends, count).rev().collect(), ..elastic.clone() };
@@ -65,14 +81,14 @@ impl Attenuation {
         best
     }
 
-    /// Im M = Re M / Q is linear in the weights. Negative ones, which would add energy, are dropped.
-    fn weights(&self, quality: f64) -> Vec<f64> {
+    /// Q Im M = Re M is linear in the weights. Negative ones, which would add energy, are dropped.
+    fn weights(&self, quality: Quality) -> Vec<f64> {
         let omegas: Vec<f64> = log_spaced(self.band, FIT_FREQUENCIES).map(|f| TAU * f).collect();
         let mut system = DMatrix::from_fn(omegas.len(), self.rates.len(), |row, column| {
             let (omega, rate) = (omegas[row], self.rates[column]);
-            (omega + rate / quality) * rate / (rate * rate + omega * omega)
+            (omega * quality.at(omega / TAU) + rate) * rate / (rate * rate + omega * omega)
         });
-        let target = DVector::from_element(omegas.len(), quality.recip());
+        let target = DVector::from_element(omegas.len(), 1.0);
         loop {
             let ridge = DMatrix::from_diagonal_element(self.rates.len(), self.rates.len(), 1e-9);
             let solver = (system.tr_mul(&system) + ridge).cholesky();
@@ -94,25 +110,29 @@ impl Attenuation {
             .sum::<Complex64>()
     }
 
-    fn misfit(&self, quality: f64) -> f64 {
+    fn misfit(&self, quality: Quality) -> f64 {
         let weights = self.weights(quality);
         if weights.iter().sum::<f64>() >= 0.98 {
             return f64::INFINITY; // Nothing would be left of the static modulus.
         }
         let errors = log_spaced(self.band, FIT_FREQUENCIES).map(|frequency| {
             let modulus = self.response(&weights, frequency);
-            (modulus.re / modulus.im / quality - 1.0).abs()
+            (modulus.re / modulus.im / quality.at(frequency) - 1.0).abs()
         });
         errors.fold(0.0, f64::max)
     }
 
-    fn moduli(&self, density: f64, speed: f64, quality: f64) -> Vec<f64> {
-        if self.rates.is_empty() || quality.is_infinite() {
+    fn moduli(&self, density: f64, speed: f64, quality: Quality) -> Vec<f64> {
+        if self.rates.is_empty() || quality.at_one_hertz.is_infinite() {
             return vec![density * speed * speed; self.rates.len() + 1];
         }
-        // A reference outside the band is carried to its edge by Kjartansson's (1979) law.
-        let anchor = self.reference.clamp(self.band[0], self.band[1]);
-        let speed = speed * (anchor / self.reference).powf(quality.recip().atan() / PI);
+        // A reference outside the band is carried to its middle: ln c grows by Δ ln f/(πQ).
+        let inside = (self.band[0]..=self.band[1]).contains(&self.reference);
+        let anchor = if inside { self.reference } else { (self.band[0] * self.band[1]).sqrt() };
+        let way = log_spaced([self.reference, anchor], FIT_FREQUENCIES);
+        let loss = way.map(|frequency| quality.at(frequency).recip().atan()).sum::<f64>()
+            / FIT_FREQUENCIES as f64;
+        let speed = speed * (anchor / self.reference).powf(loss / PI);
         let weights = self.weights(quality);
         let unrelaxed = density * (speed * self.response(&weights, anchor).sqrt().inv().re).powi(2);
         let relaxed = |level: usize| unrelaxed * (1.0 - weights[..level].iter().sum::<f64>());
@@ -120,10 +140,11 @@ impl Attenuation {
     }
 
     pub fn material(&self, layer: &Layer) -> Material {
+        let [qp, qs] = Quality::of(layer);
         Material {
             density: layer.density,
-            p_modulus: self.moduli(layer.density, layer.vp, layer.qp),
-            rigidity: self.moduli(layer.density, layer.vs, layer.qs),
+            p_modulus: self.moduli(layer.density, layer.vp, qp),
+            rigidity: self.moduli(layer.density, layer.vs, qs),
         }
     }
 }
@@ -131,6 +152,17 @@ impl Attenuation {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn rigidity(attenuation: &Attenuation, layer: &Layer, frequency: f64) -> Complex64 {
+        let levels = attenuation.material(layer).rigidity;
+        let lost = levels.windows(2).zip(&attenuation.rates);
+        levels[0]
+            - lost
+                .map(|(pair, &rate)| {
+                    (pair[0] - pair[1]) * rate / Complex64::new(rate, TAU * frequency)
+                })
+                .sum::<Complex64>()
+    }
 
     #[test]
     fn q_and_dispersion_follow_the_constant_q_law_over_the_band() {
@@ -143,18 +175,31 @@ mod tests {
             let layer =
                 Layer { qp: 2.0 * quality, qs: quality, ..Layer::new(0.0, 2000.0, 500.0, 1900.0) };
             let attenuation = Attenuation::design(&[layer], band, reference);
-            let levels = attenuation.material(&layer).rigidity;
+
             for frequency in log_spaced(band, 77) {
-                let lost = levels.windows(2).zip(&attenuation.rates).map(|(pair, &rate)| {
-                    (pair[0] - pair[1]) * rate / Complex64::new(rate, TAU * frequency)
-                });
-                let modulus = levels[0] - lost.sum::<Complex64>();
+                let modulus = rigidity(&attenuation, &layer, frequency);
                 assert!((modulus.re / modulus.im / quality - 1.0).abs() < 0.05, "Q {quality}");
                 let speed = (1900.0 / modulus).sqrt().re.recip();
                 let exact = 500.0 * (frequency / reference).powf(quality.recip().atan() / PI);
                 assert!(
                     (speed / exact - 1.0).abs() < 0.08 / quality,
                     "Q {quality}, {frequency} Hz"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn q_follows_a_power_of_frequency() {
+        for q_exponent in [0.3, 0.7, 1.0] {
+            let layer =
+                Layer { qp: 80.0, qs: 40.0, q_exponent, ..Layer::new(0.0, 2000.0, 500.0, 1900.0) };
+            let attenuation = Attenuation::design(&[layer], [0.25, 5.0], 1.0);
+            for frequency in log_spaced([0.25, 5.0], 31) {
+                let modulus = rigidity(&attenuation, &layer, frequency);
+                assert!(
+                    (modulus.re / modulus.im / (40.0 * frequency.powf(q_exponent)) - 1.0).abs()
+                        < 0.05
                 );
             }
         }

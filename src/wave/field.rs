@@ -44,7 +44,7 @@ impl Strides {
         let component = blocks + 1;
         // Odd, so that neighbouring rows and planes do not compete for the same cache sets.
         let row = (components * component + 1 + memory_variables * blocks) | 1;
-        Self { component, row, plane: (row * (rows + HALO + 2)) | 1 }
+        Self { component, row, plane: (row * (rows + HALO)) | 1 }
     }
 
     pub fn bytes(&self, planes: usize) -> usize {

@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::geo::{Axis, MapGrid};
 
+/// Each zone is this much coarser than the one above.
+pub const RATIO: usize = 3;
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ZoneGrid {
     /// x, y and depth, with one spacing.
@@ -17,7 +20,7 @@ pub struct Grid {
     /// Of the region, in metres, like the thickness of the border around and below it.
     pub depth: f64,
     pub border: f64,
-    /// From the surface down.
+    /// From the surface down. Each begins on the last row of the one above.
     pub zones: Vec<ZoneGrid>,
 }
 
@@ -32,26 +35,41 @@ impl ZoneGrid {
 }
 
 impl Grid {
-    /// One zone, with `border` absorbing cells at the sides and the bottom.
-    pub fn uniform(region: MapGrid, depth: f64, border: usize) -> Self {
-        let spacing = region.x.spacing;
-        let widen = |axis: Axis| Axis {
-            first: axis.first - border as f64 * spacing,
-            count: axis.count + 2 * border,
-            spacing,
-        };
-        let rows = Axis::covering([0.0, depth.max(4.0 * spacing)], spacing);
-        let axes = [widen(region.x), widen(region.y), Axis { count: rows.count + border, ..rows }];
-        Self {
-            region,
-            depth: rows.last(),
-            border: border as f64 * spacing,
-            zones: vec![ZoneGrid { axes }],
+    /// `upper` has the thickness in cells of each zone above the last. The border is `border` cells
+    /// of the last zone thick in all zones, so that they damp a wave alike.
+    pub fn new(region: MapGrid, depth: f64, border: usize, upper: &[usize]) -> Self {
+        let factor = |level: usize| RATIO.pow(level as u32);
+        let coarsest = region.x.spacing * factor(upper.len()) as f64;
+        let (mut zones, mut top, mut depth) = (Vec::new(), 0.0, depth);
+        for level in 0..=upper.len() {
+            let spacing = region.x.spacing * factor(level) as f64;
+            let widen = |axis: Axis| Axis {
+                first: axis.first - border as f64 * coarsest,
+                count: (Axis::covering([axis.first, axis.last()], coarsest).count + 2 * border)
+                    * factor(upper.len() - level),
+                spacing,
+            };
+            let count = upper.get(level).map_or_else(
+                || {
+                    let rows = Axis::covering([top, depth.max(top + 4.0 * spacing)], spacing);
+                    depth = rows.last();
+                    rows.count + border
+                },
+                |cells| cells + 1,
+            );
+            let rows = Axis { first: top, spacing, count };
+            zones.push(ZoneGrid { axes: [widen(region.x), widen(region.y), rows] });
+            top = rows.last();
         }
+        Self { region, depth, border: border as f64 * coarsest, zones }
     }
 
     pub fn cells(&self) -> f64 {
         self.zones.iter().map(ZoneGrid::cells).sum()
+    }
+
+    pub fn coarsest(&self) -> &ZoneGrid {
+        &self.zones[self.zones.len() - 1]
     }
 
     /// How far a coordinate along `axis` (0 to 2) lies outside the region, in metres.
@@ -68,6 +86,11 @@ impl Grid {
     }
 
     pub fn zone_at(&self, depth: f64) -> usize {
-        self.zones[1..].partition_point(|zone| zone.axes[2].first <= depth)
+        self.zones[1..].partition_point(|zone| zone.axes[2].first < depth)
+    }
+
+    /// The top of each zone, with its spacing.
+    pub fn spacings(&self) -> Vec<(f64, f64)> {
+        self.zones.iter().map(|zone| (zone.axes[2].first, zone.spacing())).collect()
     }
 }

@@ -8,8 +8,7 @@ use crate::parallel::Link;
 
 pub struct Halos {
     pub links: Vec<Link>,
-    /// For each link, the axis across it and whether it is on the high side.
-    faces: Vec<(usize, bool)>,
+
     counts: [usize; 2],
     rows: usize,
 }
@@ -19,12 +18,16 @@ pub type Crossing = [[usize; 3]; 2];
 
 impl Halos {
     pub fn new(patch: &Patch, rows: usize) -> Self {
-        let mut halos = Self { links: Vec::new(), faces: Vec::new(), counts: patch.counts(), rows };
+        let mut halos = Self { links: Vec::new(), counts: patch.counts(), rows };
         for (axis, high) in [(0, false), (0, true), (1, false), (1, true)] {
             if let Some(rank) = patch.neighbours[axis][usize::from(high)] {
                 let buffer = vec![0.0; 3 * HALO * rows * halos.counts[1 - axis]];
-                halos.links.push(Link { rank, outgoing: buffer.clone(), incoming: buffer });
-                halos.faces.push((axis, high));
+                halos.links.push(Link {
+                    rank,
+                    face: 2 * axis + usize::from(high),
+                    outgoing: buffer.clone(),
+                    incoming: buffer,
+                });
             }
         }
         halos
@@ -39,7 +42,8 @@ impl Halos {
         outside: bool,
         mut copy: impl FnMut(&mut Link, Range<usize>, Range<usize>),
     ) {
-        for (link, &(axis, high)) in self.links.iter_mut().zip(&self.faces) {
+        for link in &mut self.links {
+            let (axis, high) = (link.face / 2, link.face % 2 == 1);
             let (mut corner, mut size, mut done) = ([0; 2], self.counts, 0);
             corner[axis] = if high { size[axis] as isize } else { 0 };
             corner[axis] -= if high == outside { 0 } else { HALO as isize };

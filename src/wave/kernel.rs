@@ -13,7 +13,9 @@ use crate::simd::prefetch;
 
 /// What a plane of constant y keeps besides its fields.
 pub struct Plane {
-    medium: PlaneMedium,
+    pub medium: PlaneMedium,
+    /// What the zones above and below add to the vertical differences, for each term and block.
+    pub crossing: [[Vec<Block>; 3]; 2],
     /// The absorber's memory variables, for each half step and axis.
     absorbed: [[Vec<[Block; 3]>; 3]; 2],
     /// The fourth differences of the velocities along x and y. They are taken while the stresses
@@ -27,16 +29,19 @@ pub struct Sweep<'a, S> {
     pub source: &'a Field,
     pub target: Strides,
     pub vertical: &'a Vertical,
+
     pub absorber: &'a Absorber,
     pub blocks: Range<usize>,
 }
 
 impl Plane {
     /// `absorbing` counts the blocks that absorb along each axis.
-    pub fn new(medium: PlaneMedium, absorbing: [usize; 3]) -> Self {
+    pub fn new(medium: PlaneMedium, absorbing: [usize; 3], blocks: usize) -> Self {
         let zeros = |axis: usize| vec![[Block::ZERO; 3]; absorbing[axis]];
+        let crossing = [(); 2].map(|()| [(); 3].map(|()| vec![Block::ZERO; blocks]));
         Self {
             medium,
+            crossing,
             absorbed: [(); 2].map(|()| [0, 1, 2].map(zeros)),
             roughness: [0, 1].map(zeros),
         }
@@ -100,7 +105,7 @@ impl<S: HalfStep> Sweep<'_, S> {
         let (blocks, sides) = (absorber.blocks.len(), absorber.side_blocks);
         let (fields, memory) =
             target[k * next_row..][..next_row].split_at_mut(S::COMPONENTS * stride + 1);
-        let variables = step.memory_variables();
+        let (variables, junction) = (step.memory_variables(), self.vertical.junctions[k]);
         let (across_y, across_z) = (absorber.planes[j].as_ref(), absorber.rows[k].as_ref());
         prefetch(plane.medium.entries.as_ptr().wrapping_add((k + 2) * blocks));
 
@@ -120,6 +125,12 @@ impl<S: HalfStep> Sweep<'_, S> {
                 gradient: source.gradient(b, &S::TERMS),
                 drag: [Block::ZERO; 3],
             };
+            if let Some((side, weights)) = junction {
+                for (term, (_, half)) in S::TERMS[2].into_iter().enumerate() {
+                    update.gradient[2][term] +=
+                        Block::splat(weights[half]) * plane.crossing[side][term][b];
+                }
+            }
             if let Some((slot, stretches)) = &absorber.blocks[b] {
                 Self::absorb::<0>(
                     &mut update,

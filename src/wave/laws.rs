@@ -9,6 +9,8 @@ use super::stencil::{Gradient, Terms};
 pub trait HalfStep: Sync {
     const COMPONENTS: usize;
     const TERMS: Terms;
+    /// Where the components of the other field lie.
+    const SOURCE_STAGGER: &[[usize; 3]];
     const ADVANCES_STRESS: bool;
 
     /// Memory variables of attenuation per cell.
@@ -35,6 +37,7 @@ pub struct StressStep {
 
 impl HalfStep for VelocityStep {
     const COMPONENTS: usize = 3;
+    const SOURCE_STAGGER: &[[usize; 3]] = &STRESS_STAGGER;
     const TERMS: Terms =
         [[(XX, 1), (XY, 0), (XZ, 0)], [(XY, 0), (YY, 1), (YZ, 0)], [(XZ, 0), (YZ, 0), (ZZ, 1)]];
     const ADVANCES_STRESS: bool = false;
@@ -77,6 +80,7 @@ fn hooke(moduli: &[Block; 7], strain: &[Block; 6]) -> [Block; 6] {
 
 impl HalfStep for StressStep {
     const COMPONENTS: usize = 6;
+    const SOURCE_STAGGER: &[[usize; 3]] = &VELOCITY_STAGGER;
     const TERMS: Terms =
         [[(VX, 0), (VY, 1), (VZ, 1)], [(VX, 1), (VY, 0), (VZ, 1)], [(VX, 1), (VY, 1), (VZ, 0)]];
     const ADVANCES_STRESS: bool = true;

@@ -1,10 +1,8 @@
-//! The coefficients of the grid's cells.
-//!
-//! A cell that an interface cuts gets the transversely isotropic moduli of Backus (1962), so that
-//! the interface acts at its true depth. Blocks that lie in one layer share their coefficients.
+//! The coefficients of the grid's cells. Blocks that lie in one layer share theirs.
 
 use super::absorber;
 use super::attenuation::Material;
+use super::averaging::{Cell, shares};
 use super::block::{Block, WIDTH};
 use super::grid::ZoneGrid;
 use super::patch::Patch;
@@ -19,16 +17,6 @@ pub const MODULI: usize = 7;
 pub struct Units {
     pub stress: f64,
     pub velocity: f64,
-}
-
-/// Moduli in Pa of a cell whose symmetry axis is vertical.
-#[derive(Clone, Copy)]
-pub struct Stiffness {
-    pub c11: f64,
-    pub c13: f64,
-    pub c33: f64,
-    pub c44: f64,
-    pub c66: f64,
 }
 
 pub struct Inertia {
@@ -57,51 +45,7 @@ pub struct Medium<'a> {
     pub units: Units,
 }
 
-/// The part of a column's layers between two depths.
-#[derive(Clone, Copy)]
-pub struct Cell<'a> {
-    pub interfaces: &'a [f64],
-    pub span: [f64; 2],
-}
-
-impl Cell<'_> {
-    /// Each layer's index and its share of the cell.
-    pub fn shares(self) -> impl Iterator<Item = (usize, f64)> {
-        let Self { interfaces, span: [top, bottom] } = self;
-        let first = interfaces.partition_point(|&depth| depth <= top);
-        let last = interfaces.partition_point(|&depth| depth < bottom);
-        (first..=last).map(move |layer| {
-            let above = if layer == first { top } else { interfaces[layer - 1] };
-            let below = if layer == last { bottom } else { interfaces[layer] };
-            (layer, (below - above) / (bottom - top))
-        })
-    }
-}
-
 impl Medium<'_> {
-    pub fn density(&self, cell: Cell) -> f64 {
-        cell.shares().map(|(layer, share)| share * self.materials[layer].density).sum()
-    }
-
-    /// With the `level` fastest mechanisms relaxed. On the free surface σzz = 0 takes the vertical
-    /// strain out of the law.
-    pub fn stiffness(&self, cell: Cell, level: usize, on_surface: bool) -> Stiffness {
-        let [mut soft, mut coupling, mut plate, mut slip, mut c66] = [0.0; 5];
-        for (layer, share) in cell.shares() {
-            let material = &self.materials[layer];
-            let (modulus, rigidity) = (material.p_modulus[level], material.rigidity[level]);
-            let lame = modulus - 2.0 * rigidity;
-            soft += share / modulus;
-            coupling += share * lame / modulus;
-            plate += share * (modulus - lame * lame / modulus);
-            slip += share / rigidity;
-            c66 += share * rigidity;
-        }
-        let c33 = if on_surface { 0.0 } else { soft.recip() };
-        let c13 = coupling * c33;
-        Stiffness { c11: plate + coupling * c13, c13, c33, c44: slip.recip(), c66 }
-    }
-
     /// The factor by which each mechanism's memory variable fades in a step.
     pub fn fading(&self) -> Vec<f32> {
         self.relaxation.iter().map(|half| ((1.0 - half) / (1.0 + half)) as f32).collect()
@@ -119,7 +63,6 @@ impl Medium<'_> {
         let levels = self.relaxation.len() + 1;
         let courant = NEAR * self.time_step / vertical.axis.spacing;
         let impedance = self.units.stress / self.units.velocity;
-        let on_surface = k == 0 && vertical.axis.first == 0.0;
         let (mut buoyancy, mut grip) = ([Block::ZERO; 3], Block::ZERO);
         // Under a stiff lid backward waves are fast and strong, so there the lid sets the filter.
         let lids = self.earth.layers().iter().scan(0.0, |lid, layer| {
@@ -129,22 +72,21 @@ impl Medium<'_> {
         let lids: Vec<f64> = lids.collect();
         let mut moduli = vec![[Block::ZERO; MODULI]; levels];
         for (lane, column) in columns.iter().enumerate() {
-            let cell = |place: usize, half: usize| Cell {
-                interfaces: &column[place],
-                span: vertical.cells[half][k],
+            let cell = |place: usize, half: usize| {
+                Cell::new(self.materials, &column[place], vertical, half, k)
             };
             for (block, cell) in buoyancy.iter_mut().zip([cell(1, 0), cell(2, 0), cell(0, 1)]) {
-                block.0[lane] = (courant * impedance / self.density(cell)) as f32;
+                block.0[lane] = (courant * impedance / cell.density) as f32;
             }
-            let slowness: f64 = cell(0, 0).shares().map(|(layer, share)| share / lids[layer]).sum();
+            let slowness: f64 = shares(&column[0], vertical.cells[0][k])
+                .map(|(layer, share)| share / lids[layer])
+                .sum();
             grip.0[lane] = absorber::grip(courant / (NEAR * slowness)) as f32;
+            let cells = [cell(0, 0), cell(1, 1), cell(2, 1), cell(3, 0)];
             let at_level = |level: usize| {
-                let Stiffness { c11, c13, c33, c66, .. } =
-                    self.stiffness(cell(0, 0), level, on_surface);
-                let [xz, yz, xy] =
-                    [cell(1, 1), cell(2, 1), cell(3, 0)].map(|c| self.stiffness(c, level, false));
-                [c11, c11 - 2.0 * c66, c13, c33, xz.c44, yz.c44, xy.c66]
-                    .map(|c| c * courant / impedance)
+                let [[c11, c12, c13, c33, ..], xz, yz, xy] =
+                    cells.each_ref().map(|cell| cell.stiffness(level));
+                [c11, c12, c13, c33, xz[4], yz[4], xy[5]].map(|c| c * courant / impedance)
             };
             // The trapezoidal rule, with the share that acts within the step moved into `instant`.
             let mut instant = at_level(0);
@@ -199,10 +141,11 @@ impl Medium<'_> {
         let mut plane = PlaneMedium::default();
         let mut shared = vec![[None; 2]; self.materials.len()];
         for k in 0..vertical.axis.count {
-            let [node, half_node] = [0, 1].map(|half| vertical.cells[half][k]);
-            let (top, bottom) = (node[0].min(half_node[0]), node[1].max(half_node[1]));
+            // An interface acts on the cells around it too.
+            let reach = 1.5 * zone.spacing();
+            let (top, bottom) = (vertical.cells[0][k][0] - reach, vertical.cells[1][k][1] + reach);
             for (b, [shallowest, deepest]) in extremes.iter().enumerate() {
-                let layer = deepest.partition_point(|&depth| depth <= top);
+                let layer = deepest.partition_point(|&depth| depth <= top.max(vertical.axis.first));
                 let uniform = k > 0 && shallowest.get(layer).is_none_or(|&base| base >= bottom);
                 let known =
                     uniform.then(|| &mut shared[layer][usize::from(blocks[b].len() < WIDTH)]);

@@ -5,11 +5,13 @@
 
 mod absorber;
 mod attenuation;
+mod averaging;
 mod block;
 mod field;
 mod grid;
 mod halo;
 mod interpolation;
+mod junction;
 mod kernel;
 mod laws;
 mod medium;
@@ -21,6 +23,7 @@ mod solver;
 mod sources;
 mod stencil;
 mod surface;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod vertical;
@@ -28,5 +31,6 @@ mod zone;
 
 pub use attenuation::Attenuation;
 pub use grid::Grid;
-pub use simulation::{Motion, Simulation, Survey, Timing};
-pub use surface::MAPS;
+pub use simulation::{Motion, ProbeSheet, Simulation, Snapshots, Timing};
+pub use solver::Observer;
+pub use survey::{COARSE_POINTS, Survey, choose_spacing, choose_zones};

@@ -14,7 +14,7 @@ pub const INTERVAL: usize = 50;
 /// Looks over which the greatest energy is taken, to bridge the swings of a standing wave.
 const WINDOW: usize = 20;
 /// In the fields' units a source moves its own cell at well under 1.
-const IMPOSSIBLE: f64 = 1e6;
+const IMPOSSIBLE: f64 = 1e9;
 const OVER_PEAK: f64 = 10.0;
 const OVER_QUIETEST: f64 = 30.0;
 /// Growth that stays below this share of the peak energy does no harm.

@@ -30,15 +30,27 @@ pub fn layout(counts: [usize; 2], ranks: usize) -> [usize; 2] {
 }
 
 impl Patch {
-    pub fn of(counts: [usize; 2], layout: [usize; 2], rank: usize) -> Self {
+    pub fn of(counts: [usize; 2], layout: [usize; 2], rank: usize, periodic: bool) -> Self {
         let place = [rank % layout[0], rank / layout[0]];
         let start = |axis: usize, place: usize| place * counts[axis] / layout[axis];
         Self {
             nodes: [0, 1].map(|axis| start(axis, place[axis])..start(axis, place[axis] + 1)),
             neighbours: [(0, 1), (1, layout[0])].map(|(axis, step)| {
                 let (low, high) = (place[axis] > 0, place[axis] + 1 < layout[axis]);
-                [low.then(|| rank - step), high.then_some(rank + step)]
+                let around = (layout[axis] - 1) * step;
+                [
+                    if low { Some(rank - step) } else { periodic.then_some(rank + around) },
+                    if high { Some(rank + step) } else { periodic.then(|| rank - around) },
+                ]
             }),
+        }
+    }
+
+    /// The same ground in a zone that is `factor` times finer.
+    pub fn refined(&self, factor: usize) -> Self {
+        Self {
+            nodes: self.nodes.clone().map(|nodes| factor * nodes.start..factor * nodes.end),
+            ..*self
         }
     }
 
@@ -62,7 +74,7 @@ mod tests {
             let layout = layout(counts, ranks);
             assert!(layout[0] * layout[1] <= ranks);
             let patches: Vec<_> =
-                (0..layout[0] * layout[1]).map(|r| Patch::of(counts, layout, r)).collect();
+                (0..layout[0] * layout[1]).map(|r| Patch::of(counts, layout, r, false)).collect();
             assert_eq!(
                 patches.iter().map(|p| p.counts()[0] * p.counts()[1]).sum::<usize>(),
                 75 * 23

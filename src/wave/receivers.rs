@@ -1,7 +1,9 @@
-//! Seismograms at places between the nodes.
+//! The velocity at places between the nodes.
 //!
-//! The nodes around a receiver may belong to several ranks. Their shares are summed as integers,
+//! The nodes around a place may belong to several ranks. Their shares are summed as integers,
 //! whose sum does not depend on its order, so every split of the grid gives the same bits.
+
+use rayon::prelude::*;
 
 use super::field::{VELOCITY_STAGGER, VZ};
 use super::grid::Grid;
@@ -12,57 +14,82 @@ use crate::parallel::World;
 /// Steps per unit of velocity: that leaves room for 2048 units, and far more digits than f32 has.
 const QUANTA: f64 = (1u64 << 52) as f64;
 
+/// One component at one place.
 struct Channel {
-    /// Three for each receiver: east, north and up.
+    /// Three for each place: east, north and up.
     number: usize,
     zone: usize,
     footprint: Footprint,
-    samples: Vec<i64>,
 }
 
 pub struct Recorder {
+    /// Those with nodes on this rank.
     channels: Vec<Channel>,
-    shape: [usize; 2],
+    all_channels: usize,
+    /// By time and channel.
+    samples: Vec<i64>,
+    times: usize,
 }
 
 impl Recorder {
-    pub fn new(receivers: &[[f64; 3]], grid: &Grid, zones: &[Zone], samples: usize) -> Self {
-        let channels = (0..3 * receivers.len()).filter_map(|number| {
-            let (position, component) = (receivers[number / 3], number % 3);
-            let (zone, stagger) = (grid.zone_at(position[2]), VELOCITY_STAGGER[component]);
+    /// With room for `times` samples of each channel.
+    pub fn new(
+        places: impl Iterator<Item = [f64; 3]>,
+        grid: &Grid,
+        zones: &[Zone],
+        times: usize,
+    ) -> Self {
+        let (mut channels, mut all_channels) = (Vec::new(), 0);
+        for position in places {
+            let zone = grid.zone_at(position[2]);
             let frame = &zones[zone].frame;
-            let rows = Taps::new(&frame.vertical.axis, stagger[2], position[2], false);
-            let rows = rows.scaled(|_| if component == VZ { -1.0 } else { 1.0 });
-            let footprint = Footprint::new(frame, component, stagger, position, rows)?;
-            Some(Channel { number, zone, footprint, samples: Vec::with_capacity(samples) })
-        });
-        Self { channels: channels.collect(), shape: [3 * receivers.len(), samples] }
-    }
-
-    pub fn sample(&mut self, zones: &[Zone]) {
-        for Channel { zone, footprint, samples, .. } in &mut self.channels {
-            let velocity = &zones[*zone].velocity;
-            let shares = footprint.columns().map(|(column, weight)| {
-                let rows = footprint.rows.iter();
-                let value: f32 =
-                    rows.map(|(k, down)| down * velocity.at(footprint.component, column, k)).sum();
-                (f64::from(weight * value) * QUANTA) as i64
-            });
-            samples.push(shares.fold(0, i64::wrapping_add));
+            for (component, stagger) in VELOCITY_STAGGER.into_iter().enumerate() {
+                let rows = Taps::new(&frame.vertical.axis, stagger[2], position[2], false);
+                let rows = rows.scaled(|_| if component == VZ { -1.0 } else { 1.0 });
+                let footprint = Footprint::new(frame, component, stagger, position, rows);
+                channels.extend(footprint.map(|footprint| Channel {
+                    number: all_channels,
+                    zone,
+                    footprint,
+                }));
+                all_channels += 1;
+            }
+        }
+        Self {
+            samples: Vec::with_capacity(times * channels.len()),
+            channels,
+            all_channels,
+            times: 0,
         }
     }
 
-    /// On the root, the velocity in m/s by receiver, component and time; `unit` is that of the field.
-    pub fn gather(self, world: &World, unit: f64) -> Vec<f32> {
-        let [channels, length] = self.shape;
-        let mut sums = vec![0i64; if world.is_root() { channels * length } else { 0 }];
-        let mine: Vec<_> =
-            self.channels.into_iter().map(|channel| (channel.number, channel.samples)).collect();
-        world.collect(mine, |part| {
-            for (number, samples) in part {
-                for (sum, share) in sums[number * length..].iter_mut().zip(samples) {
-                    *sum = sum.wrapping_add(share);
-                }
+    pub fn sample(&mut self, zones: &[Zone]) {
+        self.times += 1;
+        self.samples.par_extend(self.channels.par_iter().with_min_len(256).map(
+            |Channel { zone, footprint, .. }| {
+                let velocity = &zones[*zone].velocity;
+                let shares = footprint.columns().map(|(column, weight)| {
+                    let rows = footprint.rows.iter();
+                    let value: f32 = rows
+                        .map(|(k, down)| down * velocity.at(footprint.component, column, k))
+                        .sum();
+                    (f64::from(weight * value) * QUANTA) as i64
+                });
+                shares.fold(0, i64::wrapping_add)
+            },
+        ));
+    }
+
+    /// Hands the samples to the root, which gets m/s by place, component and time; `unit` is that
+    /// of the field.
+    pub fn drain(&mut self, world: &World, unit: f64) -> Vec<f32> {
+        let times = std::mem::take(&mut self.times);
+        let mut sums = vec![0i64; if world.is_root() { self.all_channels * times } else { 0 }];
+        let numbers: Vec<usize> = self.channels.iter().map(|channel| channel.number).collect();
+        world.collect((numbers, std::mem::take(&mut self.samples)), |(numbers, samples)| {
+            for (index, share) in samples.into_iter().enumerate() {
+                let sum = &mut sums[numbers[index % numbers.len()] * times + index / numbers.len()];
+                *sum = sum.wrapping_add(share);
             }
         });
         sums.into_iter().map(|sum| (sum as f64 * unit / QUANTA) as f32).collect()

@@ -5,26 +5,40 @@ use serde::{Deserialize, Serialize};
 use super::absorber::{Absorber, Tuning};
 use super::attenuation::Attenuation;
 use super::block::Block;
-use super::grid::Grid;
-use super::medium::{Cell, MODULI};
+use super::grid::{Grid, RATIO};
+use super::medium::MODULI;
 use super::patch::{Patch, layout};
-use super::vertical::{FAR, NEAR};
 use super::zone::field_strides;
 use crate::basin::Earth;
-use crate::rupture::Source;
+use crate::rupture::{Load, PointSource, Source};
+use crate::signal::{Measures, MeterBank};
 
-/// The share of the stability limit that the time step may reach.
-const SAFETY: f64 = 0.95;
-
-/// Step n is at time n·`step`; sources that begin before time zero add steps before it.
+/// Time zero falls on a step and a sample; sources that begin earlier add samples before it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Timing {
+    /// In seconds.
     pub step: f64,
-    pub steps_before_zero: usize,
     /// Steps between samples of the output.
     pub stride: usize,
-    /// The first is at time zero.
+    pub samples_before_zero: usize,
+    /// From time zero on.
     pub samples: usize,
+}
+
+/// Places at which the velocity is handed out during the run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Snapshots {
+    /// Samples between frames.
+    pub stride: usize,
+    pub sheets: Vec<ProbeSheet>,
+}
+
+/// A plane of evenly spaced places: `origin` + i·`steps[0]` + j·`steps[1]`, with i varying fastest.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct ProbeSheet {
+    pub origin: [f64; 3],
+    pub steps: [[f64; 3]; 2],
+    pub counts: [usize; 2],
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,21 +52,15 @@ pub struct Simulation {
     pub sources: Vec<Source>,
     /// x, y and depth.
     pub receivers: Vec<[f64; 3]>,
+    pub measures: Measures,
+    pub snapshots: Option<Snapshots>,
 }
 
 pub struct Motion {
     /// In m/s, by receiver, component (east, north, up) and time.
     pub seismograms: Vec<f32>,
-    /// One for each of `MAPS`.
+    /// One for each value of a meter's reading.
     pub maps: Vec<Vec<f32>>,
-}
-
-/// What the grid finds in the earth.
-pub struct Survey {
-    /// The least S-wave speed over the height of one cell, in m/s.
-    pub slowest: f64,
-    /// Whether each layer occurs anywhere.
-    pub present: Vec<bool>,
 }
 
 impl Timing {
@@ -60,98 +68,126 @@ impl Timing {
     pub fn new(duration: f64, interval: f64, longest_step: f64, earliest: f64) -> Self {
         let stride = (interval / longest_step + 1e-9).floor().max(1.0);
         let intervals = (duration / (stride * longest_step) - 1e-9).ceil().max(1.0);
-        let step = duration / (intervals * stride);
-        let steps_before_zero = (-earliest / step).ceil().max(0.0) as usize;
-        Self { step, steps_before_zero, stride: stride as usize, samples: intervals as usize + 1 }
+        Self {
+            step: duration / (intervals * stride),
+            stride: stride as usize,
+            samples_before_zero: (-earliest * intervals / duration).ceil().max(0.0) as usize,
+            samples: intervals as usize + 1,
+        }
     }
 
     pub fn steps(&self) -> usize {
-        self.steps_before_zero + (self.samples - 1) * self.stride + 1
+        (self.samples_before_zero + self.samples - 1) * self.stride + 1
     }
 
     pub fn time(&self, step: usize) -> f64 {
-        (step as f64 - self.steps_before_zero as f64) * self.step
+        (step as f64 - (self.samples_before_zero * self.stride) as f64) * self.step
+    }
+
+    /// Seconds between samples.
+    pub fn interval(&self) -> f64 {
+        self.stride as f64 * self.step
     }
 
     pub fn sample_times(&self) -> Vec<f64> {
-        (0..self.samples).map(|sample| (sample * self.stride) as f64 * self.step).collect()
+        (0..self.samples).map(|sample| sample as f64 * self.interval()).collect()
     }
 }
 
-impl Survey {
-    pub fn new(earth: &Earth, grid: &Grid) -> Self {
-        let layers = earth.layers();
-        let mut survey = Self { slowest: f64::INFINITY, present: vec![false; layers.len()] };
-        let [x, y, z] = grid.zones[0].axes;
-        let (mut interfaces, floor) = (Vec::new(), z.last() + z.spacing);
-        let columns = if matches!(earth, Earth::Flat(_)) { [1, 1] } else { [x.count, y.count] };
-        for node in 0..columns[0] * columns[1] {
-            interfaces.clear();
-            earth.push_depths([x.at(node % x.count), y.at(node / x.count)], &mut interfaces);
-            let shares = |span| Cell { interfaces: &interfaces, span }.shares();
-            shares([0.0, floor]).for_each(|(layer, share)| survey.present[layer] |= share > 0.0);
-            // The slowest window has one end on an interface or on the surface.
-            let tops = interfaces.iter().flat_map(|&depth| [depth, depth - z.spacing]).chain([0.0]);
-            for top in tops.filter(|top| (0.0..z.last()).contains(top)) {
-                let slowness: f64 =
-                    shares([top, top + z.spacing]).map(|(n, share)| share / layers[n].vs).sum();
-                survey.slowest = survey.slowest.min(slowness.recip());
-            }
-        }
-        survey
+impl ProbeSheet {
+    pub fn len(&self) -> usize {
+        self.counts[0] * self.counts[1]
     }
 
-    /// The greatest unrelaxed P-wave speed, in m/s.
-    pub fn fastest(&self, earth: &Earth, attenuation: &Attenuation) -> f64 {
-        let present = earth.layers().iter().zip(&self.present).filter(|(_, present)| **present);
-        let materials = present.map(|(layer, _)| attenuation.material(layer));
-        materials
-            .map(|material| (material.p_modulus[0] / material.density).sqrt())
-            .fold(0.0, f64::max)
-    }
-
-    /// The longest time step that is safely stable: a share of h/(√3 (9/8 + 1/24) Vp).
-    pub fn longest_step(&self, earth: &Earth, grid: &Grid, attenuation: &Attenuation) -> f64 {
-        SAFETY * grid.zones[0].spacing()
-            / (3f64.sqrt() * NEAR * (1.0 + FAR) * self.fastest(earth, attenuation))
+    pub fn places(&self) -> impl Iterator<Item = [f64; 3]> {
+        (0..self.len()).map(|n| {
+            let (i, j) = ((n % self.counts[0]) as f64, (n / self.counts[0]) as f64);
+            [0, 1, 2]
+                .map(|axis| self.origin[axis] + i * self.steps[0][axis] + j * self.steps[1][axis])
+        })
     }
 }
 
 impl Simulation {
-    pub(super) fn patch(&self, ranks: usize, rank: usize) -> Patch {
-        let counts = [0, 1].map(|axis| self.grid.zones[0].axes[axis].count);
-        Patch::of(counts, self.layout(ranks), rank)
+    pub fn points(&self) -> impl Iterator<Item = &PointSource> {
+        self.sources.iter().flat_map(|source| &source.points)
+    }
+
+    fn columns(&self) -> [usize; 2] {
+        [0, 1].map(|axis| self.grid.coarsest().axes[axis].count)
     }
 
     /// Patches along x and y.
     pub fn layout(&self, ranks: usize) -> [usize; 2] {
-        layout([0, 1].map(|axis| self.grid.zones[0].axes[axis].count), ranks)
+        layout(self.columns(), ranks)
     }
 
-    /// The bytes of the output.
-    pub fn output_bytes(&self) -> f64 {
+    /// One rank's columns in each zone, which lie over the same ground.
+    pub(super) fn patches(&self, ranks: usize, rank: usize) -> Vec<Patch> {
+        // A plane wave has no edges if the grid's opposite sides are joined.
+        let periodic = self.points().any(|point| matches!(point.load, Load::PlaneWave(_)));
+        let coarsest = Patch::of(self.columns(), self.layout(ranks), rank, periodic);
+        (0..self.grid.zones.len() as u32)
+            .rev()
+            .map(|level| coarsest.refined(RATIO.pow(level)))
+            .collect()
+    }
+
+    pub(super) fn meter_bank(&self) -> MeterBank {
+        MeterBank::new(&self.measures, self.timing.interval())
+    }
+
+    /// The bytes of the seismograms and maps, and of one snapshot.
+    fn part_bytes(&self) -> [f64; 2] {
         let seismograms = 3.0 * self.receivers.len() as f64 * self.timing.samples as f64;
-        4.0 * (seismograms + (super::MAPS.len() * self.grid.region.len()) as f64)
+        let sheets = self.snapshots.iter().flat_map(|snapshots| &snapshots.sheets);
+        let maps = self.meter_bank().values() as f64 * self.grid.region.len() as f64;
+        [
+            4.0 * (seismograms + maps),
+            sheets.map(|sheet| 12.0 * sheet.counts[0] as f64 * sheet.counts[1] as f64).sum(),
+        ]
+    }
+
+    pub fn frames(&self) -> usize {
+        self.snapshots
+            .as_ref()
+            .map_or(0, |snapshots| self.timing.samples.div_ceil(snapshots.stride))
+    }
+
+    pub fn output_bytes(&self) -> f64 {
+        let [kept, frame] = self.part_bytes();
+        kept + frame * self.frames() as f64
     }
 
     /// The memory of the root, which holds a corner of the grid and gathers the output.
     pub fn bytes_per_rank(&self, ranks: usize) -> f64 {
-        let (patch, mechanisms) = (self.patch(ranks, 0), self.attenuation.rates.len());
-        let (planes, tuning) =
-            (patch.counts()[1], Tuning { time_step: 1.0, speed: 1.0, frequency: 1.0 });
-        let zones = self.grid.zones.iter().map(|zone| {
-            let rows = zone.axes[2].count;
+        let (mechanisms, tuning) =
+            (self.attenuation.rates.len(), Tuning { time_step: 1.0, speed: 1.0, frequency: 1.0 });
+        let zones = self.grid.zones.iter().zip(self.patches(ranks, 0)).map(|(zone, patch)| {
+            let (rows, planes) = (zone.axes[2].count, patch.counts()[1]);
             let fields =
                 field_strides(&patch, rows, mechanisms).map(|strides| strides.bytes(planes) as f64);
             let absorber = Absorber::new(&self.grid, zone, &patch, tuning);
-            let absorbing: usize = (0..planes).flat_map(|j| absorber.memory_blocks(j)).sum();
-            // Each interface cuts about two rows, of every block in a basin.
-            let varied = if matches!(self.earth, Earth::Flat(_)) { 2 } else { patch.blocks() };
-            let entries = planes * varied * rows.min(2 * self.earth.layers().len());
-            let blocks = 9 * absorbing + entries * (4 + MODULI * (mechanisms + 1));
+            let absorbing: usize = (0..planes)
+                .map(|j| absorber.memory_blocks(j))
+                .map(|[x, y, z]| 9 * (x + y) + 6 * z)
+                .sum();
+            // The surface, and each interface, make a row or two unlike the others: in a basin, block by block.
+            let varied = if matches!(self.earth, Earth::Basin(_)) && zone.axes[2].first == 0.0 {
+                patch.blocks()
+            } else {
+                2
+            };
+            let entries = planes * varied * rows.min(self.earth.layers().len());
+            let blocks = absorbing + entries * (4 + MODULI * (mechanisms + 1));
             fields[0] + fields[1] + (blocks * size_of::<Block>()) as f64
         });
-        let points: usize = self.sources.iter().map(|source| source.points.len()).sum();
-        zones.sum::<f64>() + 5.0 * self.output_bytes() + 800.0 * points as f64
+        let ([kept, frame], team) =
+            (self.part_bytes(), self.layout(ranks).iter().product::<usize>() as f64);
+        let meters = self.meter_bank().bytes_per_place() as f64 * self.grid.region.len() as f64;
+        zones.sum::<f64>()
+            + 4.0 * (kept + frame)
+            + (meters + 50.0 * frame) / team
+            + 800.0 * self.points().count() as f64
     }
 }

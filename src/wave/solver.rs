@@ -1,74 +1,129 @@
 //! The time loop.
 
 use super::absorber::Tuning;
+use super::junction::Junction;
+use super::laws::{HalfStep, StressStep, VelocityStep};
 use super::medium::{Medium, Units};
 use super::monitor::{self, Monitor};
 use super::receivers::Recorder;
-use super::simulation::{Motion, Simulation, Survey};
+use super::simulation::{Motion, ProbeSheet, Simulation};
 use super::sources::Emitters;
-use super::surface::SurfacePeaks;
+use super::surface::SurfaceMeters;
+use super::survey::Survey;
 use super::zone::Zone;
 use crate::error::Result;
 use crate::parallel::World;
-use crate::rupture::Source;
+use crate::rupture::Load;
+
+/// What the root is told during a run.
+pub trait Observer: Send {
+    fn stepped(&mut self);
+
+    /// One frame of one sheet, in m/s, by place and component.
+    fn snapshot(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()>;
+}
 
 /// One rank's part of the wavefield.
 pub(super) struct Solver<'a> {
     pub zones: Vec<Zone>,
     pub units: Units,
+    junctions: Vec<Junction>,
     emitters: Emitters<'a>,
+    hooke: StressStep,
+    time_step: f64,
+}
+
+/// Units in which no source moves the ground by much more than 1.
+fn units(simulation: &Simulation) -> Units {
+    let spacing = simulation.grid.zones[0].spacing();
+    let impedance = simulation
+        .earth
+        .layers()
+        .iter()
+        .map(|layer| layer.density * layer.vs)
+        .fold(f64::MAX, f64::min);
+    let stresses = simulation.points().map(|point| match point.load {
+        Load::Moment(_) => point.moment() / spacing.powi(3),
+        Load::Force([x, y, z]) => x.hypot(y).hypot(z) / spacing.powi(2),
+        Load::PlaneWave([x, y, z]) => 100.0 * impedance * x.hypot(y).hypot(z),
+    });
+    let stress = stresses.sum();
+    Units { stress, velocity: stress / impedance }
 }
 
 impl<'a> Solver<'a> {
     pub fn new(simulation: &'a Simulation, world: &World) -> Result<Self> {
-        let Simulation { earth, grid, attenuation, sources, .. } = simulation;
-        let time_step = simulation.timing.step;
+        let Simulation { earth, grid, attenuation, sources, frequency, .. } = simulation;
+        let (time_step, units) = (simulation.timing.step, units(simulation));
         let materials: Vec<_> =
             earth.layers().iter().map(|layer| attenuation.material(layer)).collect();
-        let stress =
-            sources.iter().map(Source::moment).sum::<f64>() / grid.zones[0].spacing().powi(3);
-        let impedance =
-            earth.layers().iter().map(|layer| layer.density * layer.vs).fold(f64::MAX, f64::min);
-        let units = Units { stress, velocity: stress / impedance };
         let relaxation = attenuation.rates.iter().map(|rate| 0.5 * rate * time_step).collect();
         let medium = Medium { earth, materials: &materials, relaxation, time_step, units };
         let speed = Survey::new(earth, grid).fastest(earth, attenuation);
-        let tuning = Tuning { time_step, speed, frequency: simulation.frequency };
+        let tuning = Tuning { time_step, speed, frequency: *frequency };
 
-        let patch = simulation.patch(world.size(), world.rank());
-        let build = |zone| Zone::new(grid, zone, patch.clone(), &medium, tuning);
-        let zones = grid.zones.iter().copied().map(build).collect();
-        let zones: Vec<Zone> = world.agree(zones)?;
-        Ok(Self { emitters: Emitters::new(sources, grid, &zones, &medium), zones, units })
+        let patches = simulation.patches(world.size(), world.rank());
+        let junctions = patches.windows(2).map(|pair| Junction::new(&pair[0], &pair[1])).collect();
+        let zones = patches
+            .into_iter()
+            .enumerate()
+            .map(|(level, patch)| Zone::new(grid, level, patch, &medium, tuning));
+        let zones: Vec<Zone> = world.agree(zones.collect())?;
+        let (emitters, hooke) =
+            (Emitters::new(sources, grid, &zones, &medium), StressStep { fading: medium.fading() });
+        Ok(Self { zones, units, junctions, emitters, hooke, time_step })
     }
 
-    /// From half a step before `time` to half a step after it; the velocities stay at `time`.
-    pub fn advance_stress(&mut self, time: f64, step: f64, world: &World) {
-        self.zones.iter_mut().for_each(|zone| zone.advance_stress(world));
-        self.emitters.inject(&mut self.zones, [time - 0.5 * step, time + 0.5 * step]);
+    fn advance<S: HalfStep>(
+        zones: &mut [Zone],
+        junctions: &mut [Junction],
+        step: &S,
+        world: &World,
+    ) {
+        for (level, junction) in junctions.iter_mut().enumerate() {
+            let (above, below) = zones.split_at_mut(level + 1);
+            junction.couple::<S>(&mut above[level], &mut below[0], world);
+        }
+        zones.iter_mut().for_each(|zone| zone.advance(step, world));
     }
 
-    pub fn advance_velocity(&mut self, world: &World) {
-        self.zones.iter_mut().for_each(|zone| zone.advance_velocity(world));
+    /// From half a step before `time` to half a step after it. The velocities stay at `time`, and
+    /// their halos are then up to date.
+    pub fn advance_stress(&mut self, time: f64, world: &World) {
+        Self::advance(&mut self.zones, &mut self.junctions, &self.hooke, world);
+        self.emitters.load_stresses(
+            &mut self.zones,
+            [time - 0.5 * self.time_step, time + 0.5 * self.time_step],
+        );
+    }
+
+    /// From `time` to one step later.
+    pub fn advance_velocity(&mut self, time: f64, world: &World) {
+        Self::advance(&mut self.zones, &mut self.junctions, &VelocityStep, world);
+        self.emitters.push_velocities(&mut self.zones, [time, time + self.time_step]);
     }
 }
 
 impl Simulation {
-    /// The root gets the motion, and calls `stepped` after each step.
-    pub fn run(&self, world: &World, stepped: impl FnMut() + Send) -> Result<Option<Motion>> {
+    /// The root gets the motion.
+    pub fn run(&self, world: &World, observer: &mut impl Observer) -> Result<Option<Motion>> {
         let working = world.rank() < self.layout(world.size()).iter().product();
         let team = world.split(usize::from(!working));
-        let motion = world.agree(
-            working.then(|| team.among_threads(|team| self.run_on(team, stepped))).transpose(),
-        )?;
-        Ok(motion.filter(|_| world.is_root()))
+        let motion = working.then(|| team.among_threads(|team| self.run_on(team, observer)));
+        Ok(world.agree(motion.transpose())?.filter(|_| world.is_root()))
     }
 
-    fn run_on(&self, world: &World, mut stepped: impl FnMut()) -> Result<Motion> {
+    fn run_on(&self, world: &World, observer: &mut impl Observer) -> Result<Motion> {
         let (timing, grid) = (self.timing, &self.grid);
         let mut solver = Solver::new(self, world)?;
-        let mut recorder = Recorder::new(&self.receivers, grid, &solver.zones, timing.samples);
-        let mut peaks = SurfacePeaks::new(grid, &solver.zones[0]);
+        let unit = solver.units.velocity;
+        let mut recorder =
+            Recorder::new(self.receivers.iter().copied(), grid, &solver.zones, timing.samples);
+        let mut meters = SurfaceMeters::new(self.meter_bank(), grid, &solver.zones[0]);
+        let camera = |sheet: &ProbeSheet| Recorder::new(sheet.places(), grid, &solver.zones, 1);
+        let mut cameras: Vec<_> =
+            self.snapshots.iter().flat_map(|shots| &shots.sheets).map(camera).collect();
+        let frame_stride = self.snapshots.as_ref().map_or(1, |snapshots| snapshots.stride);
         let ends = self
             .sources
             .iter()
@@ -77,22 +132,28 @@ impl Simulation {
 
         for step in 0..timing.steps() {
             let time = timing.time(step);
-            solver.advance_stress(time, timing.step, world);
-            if step.checked_sub(timing.steps_before_zero).is_some_and(|n| n % timing.stride == 0) {
+            solver.advance_stress(time, world);
+            let sample = (step % timing.stride == 0).then(|| {
+                meters.sample(&solver.zones[0], time, unit);
+                (step / timing.stride).checked_sub(timing.samples_before_zero)
+            });
+            if let Some(sample) = sample.flatten() {
                 recorder.sample(&solver.zones);
-                peaks.sample(&solver.zones[0]);
+                for (sheet, camera) in
+                    cameras.iter_mut().enumerate().filter(|_| sample % frame_stride == 0)
+                {
+                    camera.sample(&solver.zones);
+                    let velocity = camera.drain(world, unit);
+                    world.share(|| observer.snapshot(sample / frame_stride, sheet, &velocity))?;
+                }
             }
-            solver.advance_velocity(world);
+            solver.advance_velocity(time, world);
             if (step + 1) % monitor::INTERVAL == 0 || step + 1 == timing.steps() {
                 monitor.check(time, &solver.zones, world)?;
             }
-            stepped();
+            observer.stepped();
         }
-        let unit = solver.units.velocity;
         drop(solver);
-        Ok(Motion {
-            seismograms: recorder.gather(world, unit),
-            maps: peaks.gather(grid, world, unit),
-        })
+        Ok(Motion { seismograms: recorder.drain(world, unit), maps: meters.gather(grid, world) })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::block::{Block, WIDTH};
 use super::field::{Field, HALO};
-use super::vertical::{FAR, Stencil, TAPS};
+use super::vertical::{FAR, Stencil};
 use crate::simd::prefetch;
 
 /// For each axis, the three components that are differenced along it, each with 1 if the
@@ -17,7 +17,7 @@ pub struct RowStencils<'a> {
     /// Where the row starts, and where the vertical stencils of its nodes and half nodes do.
     here: usize,
     tops: [usize; 2],
-    weights: [Option<&'a [f32; TAPS]>; 2],
+    weights: [Option<&'a [f32]>; 2],
     blocks: usize,
     component: usize,
     row: usize,
@@ -40,11 +40,11 @@ impl<'a> RowStencils<'a> {
         let (component, row, plane) =
             (strides.component * WIDTH, strides.row * WIDTH, strides.plane * WIDTH);
         // This is what `load` relies on.
-        let reach = (here + HALO * plane).max(tops[0].max(tops[1]) + (TAPS - 1) * row);
+        let reach = (here + HALO * plane).max(start(stencils[0].last().max(stencils[1].last())));
         assert!(
             here >= HALO * plane && reach + 5 * component + (blocks + 1) * WIDTH <= values.len()
         );
-        let weights = [stencils[0].weights.as_ref(), stencils[1].weights.as_ref()];
+        let weights = [stencils[0].weights.as_deref(), stencils[1].weights.as_deref()];
         Self { values, here, tops, weights, blocks, component, row, plane }
     }
 

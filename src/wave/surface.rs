@@ -1,83 +1,92 @@
-//! Peak motion at the surface nodes of the region, kept as the waves pass.
+//! Measures of motion at the surface nodes of the region, kept up as the waves pass.
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::field::{VX, VY, VZ};
 use super::grid::Grid;
+use super::vertical::TO_EDGE;
 use super::zone::Zone;
 use crate::parallel::World;
+use crate::signal::{LANES, Meter, MeterBank};
+use crate::simd::{FlushDenormals, vectorised};
 
-/// Names and meanings of the maps, all in m/s.
-pub const MAPS: [(&str, &str); 3] = [
-    ("pgv", "peak of the three-component velocity vector"),
-    ("pgv_horizontal", "peak of the horizontal velocity vector"),
-    ("pgv_root_sum", "root sum of squares of the three components' peak velocities"),
-];
-
-/// Squares of the peaks of east, north, up, the horizontal vector and the whole vector.
-type Peaks = [f32; 5];
-
-pub struct SurfacePeaks {
+pub struct SurfaceMeters {
+    bank: MeterBank,
     /// This rank's nodes of the region, in the region's numbering.
     nodes: [Range<usize>; 2],
     /// The first of them in the patch's numbering.
     corner: [isize; 2],
-    peaks: Vec<Peaks>,
+    /// A row for each y.
+    meters: Vec<Vec<Meter>>,
+    samples: usize,
 }
 
-/// Cubic interpolation to the middle of four values.
-fn middle([a, b, c, d]: [f32; 4]) -> f32 {
-    (9.0 * (b + c) - (a + d)) / 16.0
-}
-
-impl SurfacePeaks {
-    pub fn new(grid: &Grid, top: &Zone) -> Self {
+impl SurfaceMeters {
+    pub fn new(bank: MeterBank, grid: &Grid, top: &Zone) -> Self {
         let (region, patch) = ([grid.region.x, grid.region.y], &top.frame.patch);
-        let before = [0, 1].map(|axis| {
-            ((region[axis].first - top.frame.grid.axes[axis].first) / region[axis].spacing).round()
-                as usize
-        });
+        let before = (grid.border / top.frame.grid.spacing()).round() as usize;
         let nodes = [0, 1].map(|axis| {
-            let in_region = |node: usize| node.saturating_sub(before[axis]).min(region[axis].count);
+            let in_region = |node: usize| node.saturating_sub(before).min(region[axis].count);
             in_region(patch.nodes[axis].start)..in_region(patch.nodes[axis].end)
         });
-        let corner = [0, 1].map(|axis| {
-            (nodes[axis].start + before[axis]) as isize - patch.nodes[axis].start as isize
-        });
-        Self { peaks: vec![Peaks::default(); nodes[0].len() * nodes[1].len()], nodes, corner }
+        let corner = [0, 1]
+            .map(|axis| (nodes[axis].start + before) as isize - patch.nodes[axis].start as isize);
+        let meters = vec![vec![bank.meter(); nodes[0].len().div_ceil(LANES)]; nodes[1].len()];
+        Self { bank, nodes, corner, meters, samples: 0 }
     }
 
-    /// The halos of the velocities must be up to date.
-    pub fn sample(&mut self, top: &Zone) {
-        let (width, [i, first]) = (self.nodes[0].len(), self.corner);
-        for (j, peaks) in (first..).zip(self.peaks.chunks_mut(width.max(1))) {
-            let run = |component, column, k| top.velocity.run(component, column, k, width);
-            let east = [-2, -1, 0, 1].map(|shift| run(VX, [i + shift, j], 0));
-            let north = [-2, -1, 0, 1].map(|shift| run(VY, [i, j + shift], 0));
-            let down = [0, 1, 2].map(|k| run(VZ, [i, j], k));
-            for (n, peaks) in peaks.iter_mut().enumerate() {
-                let [east, north] =
-                    [east, north].map(|runs| middle(runs.map(|run| run[n])).powi(2));
-                let up = ((15.0 * down[0][n] - 10.0 * down[1][n] + 3.0 * down[2][n]) / 8.0).powi(2);
-                for (peak, now) in
-                    peaks.iter_mut().zip([east, north, up, east + north, east + north + up])
-                {
-                    *peak = peak.max(now);
-                }
+    /// The halos of the velocities must be up to date; `unit` is that of the field.
+    pub fn sample(&mut self, top: &Zone, time: f64, unit: f64) {
+        const MIDDLE: [f64; 4] = [-1.0 / 16.0, 9.0 / 16.0, 9.0 / 16.0, -1.0 / 16.0];
+        self.meters.par_iter_mut().enumerate().for_each(|(row, meters)| {
+            let _flush = FlushDenormals::new();
+            let j = self.corner[1] + row as isize;
+            for (i, meter) in (self.corner[0]..).step_by(LANES).zip(meters) {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let mut velocity = [[0.0; LANES]; 3];
+                        let mut add =
+                            |component: usize, column: [isize; 2], k: usize, weight: f64| {
+                                let values = top.velocity.run(component, column, k, LANES);
+                                for (sum, &value) in velocity[component].iter_mut().zip(values) {
+                                    *sum += weight * unit * f64::from(value);
+                                }
+                            };
+                        for (shift, weight) in (-2..).zip(MIDDLE) {
+                            add(VX, [i + shift, j], 0, weight);
+                            add(VY, [i, j + shift], 0, weight);
+                        }
+                        for (k, weight) in TO_EDGE.into_iter().enumerate() {
+                            add(VZ, [i, j], k, -weight);
+                        }
+                        self.bank.feed(meter, self.samples, time, velocity);
+                    },
+                );
             }
-        }
+        });
+        self.samples += 1;
     }
 
-    /// On the root, the `MAPS` by y and x; `unit` is that of the field.
-    pub fn gather(self, grid: &Grid, world: &World, unit: f64) -> Vec<Vec<f32>> {
+    /// On the root, a map for each value of a reading.
+    pub fn gather(self, grid: &Grid, world: &World) -> Vec<Vec<f32>> {
+        let Self { bank, nodes, meters, .. } = self;
+        let rows = meters.into_par_iter().map(|row| {
+            let readings: Vec<_> = row.into_iter().map(|meter| bank.reading(meter)).collect();
+            let along = |value: usize| {
+                readings.iter().flat_map(move |reading| reading[value]).take(nodes[0].len())
+            };
+            (0..bank.values()).map(|value| along(value).map(|v| v as f32).collect()).collect()
+        });
+        let rows: Vec<Vec<Vec<f32>>> = rows.collect();
         let mut maps =
-            vec![vec![0.0; if world.is_root() { grid.region.len() } else { 0 }]; MAPS.len()];
-        world.collect((self.nodes, self.peaks), |([columns, rows], peaks)| {
-            let nodes =
-                rows.flat_map(|j| columns.clone().map(move |i| j * grid.region.x.count + i));
-            for (node, [east, north, up, horizontal, whole]) in nodes.zip(peaks) {
-                for (map, square) in maps.iter_mut().zip([whole, horizontal, east + north + up]) {
-                    map[node] = (f64::from(square).sqrt() * unit) as f32;
+            vec![vec![0.0; if world.is_root() { grid.region.len() } else { 0 }]; bank.values()];
+        world.collect((nodes, rows), |([columns, numbers], rows)| {
+            for (j, row) in numbers.zip(rows) {
+                for (map, values) in maps.iter_mut().zip(row) {
+                    map[j * grid.region.x.count..][columns.clone()].copy_from_slice(&values);
                 }
             }
         });

@@ -1,11 +1,12 @@
 use std::f64::consts::PI;
 
+use super::solver::Solver;
 use super::*;
-use crate::basin::Earth;
+use crate::basin::{Basin, Earth};
 use crate::geo::{Axis, MapGrid};
 use crate::layered::{Layer, LayeredModel};
 use crate::parallel::World;
-use crate::rupture::{Mechanism, PointSource, Pulse, Shape, Source};
+use crate::rupture::{Load, Mechanism, PointSource, Pulse, Shape, Source};
 
 const TENSOR_OF: Mechanism = Mechanism { strike: 0.6, dip: 1.0, rake: 0.8 };
 
@@ -14,9 +15,43 @@ fn flat(rows: &[[f64; 4]]) -> Earth {
     Earth::Flat(LayeredModel::new(layers.collect()).unwrap())
 }
 
-fn grid(spacing: f64, half_width: f64, depth: f64, border: usize) -> Grid {
+fn grid(spacing: f64, half_width: f64, depth: f64, border: usize, upper: &[usize]) -> Grid {
     let axis = Axis::covering([-half_width, half_width], spacing);
-    Grid::uniform(MapGrid { x: axis, y: axis }, depth, border)
+    Grid::new(MapGrid { x: axis, y: axis }, depth, border, upper)
+}
+
+/// A lopsided bowl of sediment, 400 m deep, in rock.
+fn bowl(quality: f64) -> Earth {
+    let axis = Axis::covering([-1000.0, 1000.0], 100.0);
+    let grid = MapGrid { x: axis, y: axis };
+    let depth = |[x, y]: [f64; 2]| {
+        400.0 * (-((x - 100.0) / 700.0).powi(2) - ((y + 0.3 * x) / 500.0).powi(2)).exp()
+    };
+    let layer = |vp, vs, density| Layer {
+        qp: 2.0 * quality,
+        qs: quality,
+        ..Layer::new(0.0, vp, vs, density)
+    };
+    Earth::Basin(Basin {
+        depths: ndarray::Array2::from_shape_fn((1, grid.len()), |(_, node)| {
+            depth(grid.position(node))
+        }),
+        grid,
+        layers: vec![layer(1900.0, 600.0, 1800.0), layer(4600.0, 2600.0, 2500.0)],
+        taper: 200.0,
+    })
+}
+
+struct Steps(usize);
+
+impl Observer for Steps {
+    fn stepped(&mut self) {
+        self.0 += 1;
+    }
+
+    fn snapshot(&mut self, _: usize, _: usize, _: &[f32]) -> crate::error::Result<()> {
+        Ok(())
+    }
 }
 
 /// One point source with a Gaussian moment rate of width 0.45/`frequency`, centred at five widths.
@@ -30,15 +65,27 @@ fn simulation(
     let attenuation = Attenuation::design(earth.layers(), [frequency / 50.0, frequency], 1.0);
     let step = Survey::new(&earth, &grid).longest_step(&earth, &grid, &attenuation);
     let shape = Shape::Gaussian { sigma: 0.45 / frequency, center: 2.25 / frequency };
-    let points = vec![PointSource { position, tensor: TENSOR_OF.tensor(1e15), delay: 0.0 }];
-    let sources = vec![Source { points, pulse: Pulse::new(&shape, 2.0 * frequency) }];
+    let points =
+        vec![PointSource { position, load: Load::Moment(TENSOR_OF.tensor(1e15)), delay: 0.0 }];
+    let sources =
+        vec![Source { points, pulse: Pulse::new(&shape, 2.0 * frequency).with_unit_area() }];
     let timing = Timing::new(duration, 0.0, step, 0.0);
-    Simulation { earth, grid, attenuation, timing, frequency, sources, receivers: Vec::new() }
+    Simulation {
+        earth,
+        grid,
+        attenuation,
+        timing,
+        frequency,
+        sources,
+        receivers: Vec::new(),
+        measures: Default::default(),
+        snapshots: None,
+    }
 }
 
 fn record(mut simulation: Simulation, receivers: &[[f64; 3]]) -> Vec<f64> {
     simulation.receivers = receivers.to_vec();
-    let motion = simulation.run(&World::alone(1), || ()).unwrap().unwrap();
+    let motion = simulation.run(&World::alone(1), &mut Steps(0)).unwrap().unwrap();
     motion.seismograms.into_iter().map(f64::from).collect()
 }
 
@@ -83,10 +130,10 @@ fn full_space(
 fn a_point_between_nodes_radiates_the_exact_wave_to_fourth_order() {
     let (rock, source, offset) =
         ([0.0, 3500.0, 2000.0, 2400.0], [-433.0, -371.0, 3119.0], [840.0, 655.0, 310.0]);
-    let errors = [100.0, 50.0].map(|spacing| {
+    let errors = [(120.0, 10), (60.0, 20)].map(|(spacing, border)| {
         // The run ends before the surface answers, and its short step leaves only the error in space.
         let mut simulation =
-            simulation(flat(&[rock]), grid(spacing, 700.0, 3700.0, 8), 4.0, 1.5, source);
+            simulation(flat(&[rock]), grid(spacing, 720.0, 3700.0, border, &[]), 4.0, 1.5, source);
         simulation.timing = Timing::new(1.5, 0.0, 0.001, 0.0);
         let exact = full_space(rock, offset, 4.0, &simulation.timing.sample_times());
         relative_rms(&record(simulation, &[[0, 1, 2].map(|i| source[i] + offset[i])]), &exact)
@@ -99,7 +146,7 @@ fn the_border_reflects_less_than_one_percent() {
     let earth = || flat(&[[330.0, 1845.0, 500.0, 1900.0], [0.0, 4620.0, 3000.0, 2500.0]]);
     let receivers = [[1000.0, 0.0, 0.0], [1000.0, 1000.0, 0.0], [-400.0, 300.0, 1500.0]];
     let [tight, roomy] =
-        [grid(100.0, 1000.0, 1500.0, 12), grid(100.0, 3000.0, 2500.0, 20)].map(|grid| {
+        [grid(100.0, 1000.0, 1500.0, 12, &[]), grid(100.0, 3000.0, 2500.0, 20, &[])].map(|grid| {
             record(simulation(earth(), grid, 1.0, 9.0, [150.0, -220.0, 1050.0]), &receivers)
         });
     for (tight, roomy) in tight.chunks(tight.len() / 3).zip(roomy.chunks(roomy.len() / 3)) {
@@ -107,29 +154,157 @@ fn the_border_reflects_less_than_one_percent() {
     }
 }
 
-#[test]
-fn soft_wet_ground_in_the_border_stays_stable_for_50_000_steps() {
-    let earth = flat(&[[330.0, 1500.0, 150.0, 1700.0], [0.0, 4620.0, 3000.0, 2500.0]]);
-    let simulation =
-        simulation(earth, grid(100.0, 300.0, 900.0, 12), 0.3, 510.0, [30.0, 20.0, 250.0]);
+fn assert_stable_for_50_000_steps(grid: Grid) {
+    let earth = flat(&[[230.0, 1500.0, 150.0, 1700.0], [0.0, 4620.0, 3000.0, 2500.0]]);
+    let simulation = simulation(earth, grid, 0.3, 510.0, [30.0, 20.0, 150.0]);
     assert!(simulation.timing.steps() > 50_000);
     let east = &record(simulation, &[[200.0, 100.0, 0.0]])[..50_000];
     let peak = |part: &[f64]| part.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
-    assert!(
-        peak(&east[45_000..]) < 1e-3 * peak(east)
-            && peak(&east[45_000..]) < peak(&east[20_000..25_000])
+    let [all, middle, end] = [east, &east[20_000..25_000], &east[45_000..]].map(peak);
+    assert!(end < 1e-3 * all && end < middle, "{all}, {middle}, {end}");
+}
+
+#[test]
+fn soft_wet_ground_in_the_border_stays_stable() {
+    assert_stable_for_50_000_steps(grid(100.0, 300.0, 900.0, 12, &[]));
+}
+
+#[test]
+fn soft_wet_ground_in_the_border_stays_stable_over_a_coarse_zone() {
+    assert_stable_for_50_000_steps(grid(100.0, 300.0, 900.0, 12, &[10]));
+}
+
+#[test]
+fn without_absorption_energy_is_conserved_across_three_zones() {
+    let simulation = simulation(
+        bowl(f64::INFINITY),
+        grid(100.0, 1300.0, 7000.0, 0, &[10, 10]),
+        1.0,
+        500.0,
+        [90.0, -40.0, 700.0],
     );
+    let (world, timing) = (World::alone(1), simulation.timing);
+    // For leapfrog steps Σ m (vₙ² − vₙ₋₁ vₙ₊₁) is constant if, and only if, the operator is self-adjoint.
+    let weighted_velocities = |solver: &Solver| {
+        let mut values = Vec::new();
+        for zone in &solver.zones {
+            let ([nx, ny], vertical) = (zone.frame.patch.counts(), &zone.frame.vertical);
+            for (c, j, k, i) in ndarray::indices((3, ny, vertical.axis.count, nx)) {
+                let column = [i as isize, j as isize];
+                let mass = vertical.weight(c / 2, k) * vertical.axis.spacing.powi(2)
+                    / f64::from(zone.frame.buoyancy(c, column, k));
+                values.push(mass.sqrt() * f64::from(zone.velocity.at(c, column, k)));
+            }
+        }
+        values
+    };
+    let energies = world.among_threads(|world| {
+        let (mut solver, mut seen) = (Solver::new(&simulation, world).unwrap(), Vec::new());
+        for step in 0..20_003 {
+            solver.advance_stress(timing.time(step), world);
+            solver.advance_velocity(timing.time(step), world);
+            seen.extend((step >= 1000 && step % 1000 < 3).then(|| weighted_velocities(&solver)));
+        }
+        let energy = |v: &[Vec<f64>]| {
+            (0..v[0].len()).map(|n| v[1][n] * v[1][n] - v[0][n] * v[2][n]).sum::<f64>()
+        };
+        seen.chunks(3).map(energy).collect::<Vec<_>>()
+    });
+    assert!(
+        energies.iter().all(|energy| (energy / energies[0] - 1.0).abs() < 1e-3),
+        "{energies:?}"
+    );
+}
+
+#[test]
+fn force_and_receiver_can_change_places_in_a_basin() {
+    let (shallow, deep) = ([-230.0, 140.0, 0.0], [610.0, -380.0, 1570.0]);
+    let response = |from: [f64; 3], push: usize, to: [f64; 3]| {
+        let mut simulation =
+            simulation(bowl(20.0), grid(100.0, 1200.0, 2400.0, 8, &[10]), 1.2, 6.0, from);
+        simulation.sources[0].points[0].load =
+            Load::Force([0, 1, 2].map(|c| f64::from(c == push) * [1e9, 1e9, -1e9][c]));
+        record(simulation, &[to])
+    };
+    let upward = response(deep, 0, shallow);
+    for (push, upward) in upward.chunks(upward.len() / 3).enumerate() {
+        let error = relative_rms(&response(shallow, push, deep)[..upward.len()], upward);
+        assert!(error < 2e-3, "component {push}: {error}");
+    }
+}
+
+#[test]
+fn a_coarse_zone_changes_little_wherever_the_source_is() {
+    let receivers = [[100.0, 0.0, 0.0], [-900.0, 700.0, 0.0], [700.0, 500.0, 2000.0]];
+    for depth in [650.0, 1950.0] {
+        let [uniform, stacked] =
+            [grid(100.0, 1200.0, 2400.0, 12, &[]), grid(100.0, 1200.0, 2400.0, 12, &[10])].map(
+                |grid| {
+                    record(
+                        simulation(bowl(40.0), grid, 1.2, 6.0, [-350.0, -420.0, depth]),
+                        &receivers,
+                    )
+                },
+            );
+        for (stacked, uniform) in
+            stacked.chunks(uniform.len() / 3).zip(uniform.chunks(uniform.len() / 3))
+        {
+            assert!(
+                relative_rms(stacked, uniform) < 0.02,
+                "{} at {depth} m",
+                relative_rms(stacked, uniform)
+            );
+        }
+    }
+}
+
+/// The error at the surface for a plane wave through a layer whose base lies between nodes.
+fn plane_wave_error(spacing: f64, upper: &[usize]) -> f64 {
+    let [soil, rock] = [[337.0, 1700.0, 600.0, 1800.0], [0.0, 4000.0, 2400.0, 2400.0]];
+    let mut simulation = simulation(
+        flat(&[soil, rock]),
+        grid(spacing, spacing, 2700.0, 12, upper),
+        1.0,
+        9.0,
+        [0.0, 0.0, 2130.0],
+    );
+    simulation.sources[0].points[0].load = Load::PlaneWave([0.3, 0.0, -0.2]);
+    simulation.sources[0].pulse = Pulse::new(&Shape::Ricker { frequency: 0.5, center: 3.0 }, 2.0);
+    simulation.timing = Timing::new(9.0, 0.05, simulation.timing.step / 2.0, 0.0);
+    // Each reverberation in turn.
+    let surface = |wave: usize, time: f64| {
+        let (upper, lower) = (soil[wave] * soil[3], rock[wave] * rock[3]);
+        let echoes = (0..40).map(|n| {
+            let delay =
+                (2130.0 - soil[0]) / rock[wave] + f64::from(2 * n + 1) * soil[0] / soil[wave];
+            let square = (0.5 * PI * (time - 3.0 - delay)).powi(2);
+            ((upper - lower) / (upper + lower)).powi(n) * (1.0 - 2.0 * square) * (-square).exp()
+        });
+        4.0 * lower / (upper + lower) * echoes.sum::<f64>()
+    };
+    let times = simulation.timing.sample_times();
+    let exact = [(0.3, 2), (0.0, 2), (0.2, 1)].map(|(size, wave)| {
+        times.iter().map(|&time| size * surface(wave, time)).collect::<Vec<_>>()
+    });
+    relative_rms(&record(simulation, &[[30.0, -20.0, 0.0]]), &exact.concat())
+}
+
+#[test]
+fn a_plane_wave_rings_in_a_layer_as_it_should_and_converges() {
+    let errors =
+        [plane_wave_error(100.0, &[]), plane_wave_error(100.0, &[10]), plane_wave_error(25.0, &[])];
+    assert!(errors[0] < 0.02 && errors[1] < 0.02 && errors[2] < errors[0] / 12.0, "{errors:?}");
 }
 
 #[test]
 fn a_wavefield_that_blows_up_stops_the_run_with_its_time_and_place() {
     let earth = flat(&[[400.0, 2000.0, 1000.0, 2000.0], [0.0, 5000.0, 2900.0, 2600.0]]);
     let mut simulation =
-        simulation(earth, grid(100.0, 600.0, 1200.0, 6), 2.0, 60.0, [0.0, 0.0, 800.0]);
+        simulation(earth, grid(100.0, 600.0, 1200.0, 6, &[]), 2.0, 60.0, [0.0, 0.0, 800.0]);
     simulation.timing.step *= 1.15;
-    let mut steps = 0;
-    let error = simulation.run(&World::alone(1), || steps += 1).err().unwrap();
-    assert!(!error.is_bad_input() && steps < 300, "{steps} steps");
+    let mut steps = Steps(0);
+    let error = simulation.run(&World::alone(1), &mut steps).err().unwrap();
+    assert!(!error.is_bad_input() && steps.0 < 300, "{} steps", steps.0);
     let text = error.to_string();
     let depth: f64 =
         text.split("depth = ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();

@@ -1,30 +1,60 @@
-//! Differences in depth that sum by parts, so that the free surface conserves energy.
+//! Differences in depth that sum by parts, so that the ends of a zone conserve energy.
 //!
-//! Near the surface the operator from nodes to half nodes is the one-sided one of Gao, Del Rey
-//! Fernández, Carpenter and Keyes (2019). The operator back to the nodes is its negative adjoint,
-//! which makes the shear traction vanish; the normal traction vanishes through the surface's moduli.
+//! Near an end the operator from nodes to half nodes is one-sided. The operator back to the nodes
+//! is its negative adjoint, which takes the half-node fields to vanish at the end. That is the free
+//! surface's condition on the shear traction; between zones, `junction` puts back what crosses.
 
 use crate::geo::Axis;
 
 /// The interior difference is NEAR·[(f₊ − f₋) − FAR·(f₊₊ − f₋₋)]; NEAR is folded into the medium.
 pub const NEAR: f64 = 9.0 / 8.0;
 pub const FAR: f64 = 1.0 / 27.0;
-pub const TAPS: usize = 5;
+/// Extrapolation from the first half nodes to the end of the zone.
+pub const TO_EDGE: [f64; 3] = [15.0 / 8.0, -5.0 / 4.0, 3.0 / 8.0];
+/// The cells that a zone needs for the operators of both its ends.
+pub const FEWEST_CELLS: usize = 10;
 
-/// Quadrature weights of the first nodes and half nodes.
-const EDGE_WEIGHTS: [&[f64]; 2] =
-    [&[7.0 / 18.0, 9.0 / 8.0, 1.0, 71.0 / 72.0], &[13.0 / 12.0, 7.0 / 8.0, 25.0 / 24.0]];
-const EDGE_ROWS: [[f64; TAPS]; 3] = [
-    [-79.0 / 78.0, 27.0 / 26.0, -1.0 / 26.0, 1.0 / 78.0, 0.0],
-    [2.0 / 21.0, -9.0 / 7.0, 9.0 / 7.0, -2.0 / 21.0, 0.0],
-    [1.0 / 75.0, 0.0, -27.0 / 25.0, 83.0 / 75.0, -1.0 / 25.0],
-];
+/// The operator near one end. It and its adjoint are exact for parabolas.
+struct Closure {
+    /// Quadrature weights of the first nodes and half nodes.
+    weights: [&'static [f64]; 2],
+    /// The differences at the first half nodes.
+    rows: &'static [&'static [f64]],
+}
 
-#[derive(Clone, Copy, Debug)]
+/// That of Gao, Del Rey Fernández, Carpenter and Keyes (2019).
+const JUNCTION: Closure = Closure {
+    weights: [&[7.0 / 18.0, 9.0 / 8.0, 1.0, 71.0 / 72.0], &[13.0 / 12.0, 7.0 / 8.0, 25.0 / 24.0]],
+    rows: &[
+        &[-79.0 / 78.0, 27.0 / 26.0, -1.0 / 26.0, 1.0 / 78.0],
+        &[2.0 / 21.0, -9.0 / 7.0, 9.0 / 7.0, -2.0 / 21.0],
+        &[1.0 / 75.0, 0.0, -27.0 / 25.0, 83.0 / 75.0, -1.0 / 25.0],
+    ],
+};
+
+/// Four rows of six leave six free parameters. They are fitted by least squares to the frequencies
+/// and surface amplitudes of the Lamb and SH modes of free plates, for Vp/Vs from 1.8 to 3.7 and down
+/// to 5 points per wavelength. The errors are a quarter to a tenth of those of `JUNCTION`; the
+/// operator's norm is 2.44, against 2.33 in the interior.
+#[rustfmt::skip]
+const SURFACE: Closure = Closure {
+    weights: [
+        &[0.322932529918, 1.339304612165, 0.734921954943, 1.155081162999, 0.929857377588, 1.017902362387],
+        &[1.150756519438, 0.672730441686, 1.243936224981, 0.932576813895],
+    ],
+    rows: &[
+        &[-0.986868541642, 0.982980517926, 0.004454780939, -0.042562033951, 0.074180361591, -0.032185084864],
+        &[0.001090799641, -1.062690863715, 1.069585685041, 0.156480130761, -0.276407859988, 0.11194210826],
+        &[0.1836116044, -0.501955088616, -0.578440305755, 0.910935404962, 0.003212439805, -0.017364054796],
+        &[-0.100248612927, 0.223180942931, -0.00549699299, -1.320108549351, 1.26522737058, -0.062554158244],
+    ],
+};
+
+#[derive(Clone, Debug)]
 pub struct Stencil {
     pub first: usize,
     /// Divided by NEAR; None for the interior difference of four rows.
-    pub weights: Option<[f32; TAPS]>,
+    pub weights: Option<Vec<f32>>,
 }
 
 /// Arrays of two hold the nodes first and the half nodes below them second.
@@ -34,48 +64,94 @@ pub struct Vertical {
     pub stencils: [Vec<Stencil>; 2],
     /// The depths between which each row's cell lies; its quadrature weight is that thickness.
     pub cells: [Vec<[f64; 2]>; 2],
+    /// For rows that feel a neighbouring zone: 0 if it is above or 1 if below, and the weights with
+    /// which the junction's values enter their differences.
+    pub junctions: Vec<Option<(usize, [f32; 2])>>,
 }
 
-fn weight(half: usize, row: usize) -> f64 {
-    EDGE_WEIGHTS[half].get(row).copied().unwrap_or(1.0)
+/// Rows count from the end.
+impl Closure {
+    fn weight(&self, half: usize, row: usize) -> f64 {
+        self.weights[half].get(row).copied().unwrap_or(1.0)
+    }
+
+    /// The weight of `node` in the difference at half node `row`.
+    fn entry(&self, row: usize, node: usize) -> f64 {
+        let entry = match self.rows.get(row) {
+            Some(weights) => weights.get(node).copied(),
+            None => {
+                [FAR, -1.0, 1.0, -FAR].get((node + 1).wrapping_sub(row)).map(|value| NEAR * value)
+            }
+        };
+        entry.unwrap_or(0.0)
+    }
+
+    /// None for a row of the interior.
+    fn stencil(&self, half: usize, row: usize) -> Option<Vec<f32>> {
+        self.weights[half].get(row)?;
+        let weights = (0..FEWEST_CELLS).map(|other| match half {
+            1 => self.entry(row, other),
+            _ => -self.entry(other, row) * self.weight(1, other) / self.weight(0, row),
+        });
+        let mut weights: Vec<f32> = weights.map(|weight| (weight / NEAR) as f32).collect();
+        while weights.pop_if(|weight| *weight == 0.0).is_some() {}
+        Some(weights)
+    }
 }
 
-/// The weight of `node` in the difference at half node `row`.
-fn downward(row: usize, node: usize) -> f64 {
-    let entry = match EDGE_ROWS.get(row) {
-        Some(weights) => weights.get(node).copied(),
-        None => [FAR, -1.0, 1.0, -FAR].get((node + 1).wrapping_sub(row)).map(|value| NEAR * value),
-    };
-    entry.unwrap_or(0.0)
+impl Stencil {
+    /// The last row that is read.
+    pub fn last(&self) -> usize {
+        self.first + self.weights.as_ref().map_or(4, Vec::len) - 1
+    }
 }
 
 impl Vertical {
-    pub fn new(axis: Axis) -> Self {
+    /// A zone that is `closed` ends on its last node, where another begins. Its last half node,
+    /// which lies beyond that, is never moved or read.
+    pub fn new(axis: Axis, closed: bool) -> Self {
+        let (last, top) = (axis.count - 1, if axis.first > 0.0 { &JUNCTION } else { &SURFACE });
+        let from_bottom = |half: usize, row: usize| {
+            if closed { last.checked_sub(row + half) } else { Some(usize::MAX) }
+        };
         let stencil = |half: usize, row: usize| {
-            if row >= EDGE_WEIGHTS[half].len() {
-                return Stencil { first: row + half - 2, weights: None };
-            }
-            let entry = |other: usize| match half {
-                1 => downward(row, other),
-                _ => -downward(other, row) * weight(1, other) / weight(0, row),
-            };
-            Stencil {
-                first: 0,
-                weights: Some(std::array::from_fn(|tap| (entry(tap) / NEAR) as f32)),
+            let below =
+                from_bottom(half, row).map_or(Some(vec![0.0]), |row| JUNCTION.stencil(half, row));
+            match (top.stencil(half, row), below) {
+                (Some(weights), _) => Stencil { first: 0, weights: Some(weights) },
+                (_, Some(weights)) => Stencil {
+                    first: last + half - weights.len(),
+                    weights: Some(weights.iter().rev().map(|weight| -weight).collect()),
+                },
+                _ => Stencil { first: row + half - 2, weights: None },
             }
         };
         let cells = |half: usize| {
             let bounds = (0..axis.count).scan(axis.first, |depth, row| {
-                let top = *depth;
-                *depth += weight(half, row) * axis.spacing;
-                Some([top, *depth])
+                let above = *depth;
+                let bottom_weight =
+                    from_bottom(half, row).map_or(1.0, |row| JUNCTION.weight(half, row));
+                *depth += top.weight(half, row) * bottom_weight * axis.spacing;
+                Some([above, *depth])
             });
             bounds.collect()
+        };
+        let junction = |row: usize| {
+            let flux = JUNCTION.weight(0, 0).recip();
+            let (side, weights) = match TO_EDGE.get(row) {
+                Some(share) if axis.first > 0.0 => {
+                    (0, [if row == 0 { -flux } else { 0.0 }, -share / JUNCTION.weight(1, row)])
+                }
+                _ if closed && row == last => (1, [flux, 0.0]),
+                _ => return None,
+            };
+            Some((side, weights.map(|weight| (weight / NEAR) as f32)))
         };
         Self {
             axis,
             stencils: [0, 1].map(|half| (0..axis.count).map(|row| stencil(half, row)).collect()),
             cells: [cells(0), cells(1)],
+            junctions: (0..axis.count).map(junction).collect(),
         }
     }
 
@@ -91,18 +167,22 @@ mod tests {
     use super::*;
 
     #[test]
-    fn differences_are_exact_for_a_parabola_that_vanishes_at_the_surface() {
-        let vertical = Vertical::new(Axis { first: 0.0, spacing: 1.0, count: 12 });
-        for half in 0..2 {
-            for (row, stencil) in vertical.stencils[half].iter().enumerate() {
-                let weights =
-                    stencil.weights.map_or([FAR, -1.0, 1.0, -FAR, 0.0], |w| w.map(f64::from));
-                let terms = weights.iter().enumerate().map(|(tap, weight)| {
-                    let z = (stencil.first + tap) as f64 + 0.5 * (1 - half) as f64;
-                    NEAR * weight * (3.0 * z + z * z)
-                });
-                let exact = 3.0 + 2.0 * row as f64 + half as f64;
-                assert!((terms.sum::<f64>() - exact).abs() < 1e-5, "row {row} of grid {half}");
+    fn differences_are_exact_for_a_parabola_that_vanishes_at_both_ends() {
+        for (first, cells) in [(0.0, FEWEST_CELLS), (0.0, 15), (7.0, FEWEST_CELLS)] {
+            let vertical = Vertical::new(Axis { first, spacing: 1.0, count: cells + 1 }, true);
+            let depth = cells as f64;
+            for half in 0..2 {
+                assert!((vertical.cells[half][cells - half][1] - first - depth).abs() < 1e-9);
+                for (row, stencil) in vertical.stencils[half][..=cells - half].iter().enumerate() {
+                    let weights =
+                        stencil.weights.clone().unwrap_or(vec![FAR as f32, -1.0, 1.0, -FAR as f32]);
+                    let terms = weights.iter().enumerate().map(|(tap, &weight)| {
+                        let z = (stencil.first + tap) as f64 + 0.5 * (1 - half) as f64;
+                        NEAR * f64::from(weight) * z * (depth - z)
+                    });
+                    let exact = depth - 2.0 * row as f64 - half as f64;
+                    assert!((terms.sum::<f64>() - exact).abs() < 1e-4, "row {row} of grid {half}");
+                }
             }
         }
     }

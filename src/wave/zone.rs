@@ -5,12 +5,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::absorber::{Absorber, Tuning};
-use super::block::WIDTH;
+use super::block::{Block, WIDTH};
 use super::field::{Field, HALO, Strides};
 use super::grid::{Grid, ZoneGrid};
 use super::halo::Halos;
 use super::kernel::{Plane, Sweep};
-use super::laws::{HalfStep, StressStep, VelocityStep};
+use super::laws::HalfStep;
 use super::medium::Medium;
 use super::patch::Patch;
 use super::vertical::Vertical;
@@ -36,7 +36,6 @@ pub struct Zone {
     pub frame: Frame,
     pub velocity: Field,
     pub stress: Field,
-    hooke: StressStep,
 }
 
 /// Blocks along x and planes along y.
@@ -48,40 +47,60 @@ pub fn field_strides(patch: &Patch, rows: usize, mechanisms: usize) -> [Strides;
 }
 
 impl Zone {
+    /// Zone `level` of the grid.
     pub fn new(
         whole: &Grid,
-        grid: ZoneGrid,
+        level: usize,
         patch: Patch,
         medium: &Medium,
         tuning: Tuning,
     ) -> Result<Self> {
+        let grid = whole.zones[level];
         let (rows, planes) = (grid.axes[2].count, patch.counts()[1]);
         let [velocity, stress] = field_strides(&patch, rows, medium.relaxation.len());
         let (velocity, stress) = (Field::zeroed(velocity, planes)?, Field::zeroed(stress, planes)?);
-        let vertical = Vertical::new(grid.axes[2]);
+        let vertical = Vertical::new(grid.axes[2], level + 1 < whole.zones.len());
         let absorber = Absorber::new(whole, &grid, &patch, tuning);
         let planes = (0..planes).into_par_iter().map(|j| {
-            Plane::new(
-                medium.plane(&grid, &vertical, &patch, patch.nodes[1].start + j),
-                absorber.memory_blocks(j),
-            )
+            let coefficients = medium.plane(&grid, &vertical, &patch, patch.nodes[1].start + j);
+            Plane::new(coefficients, absorber.memory_blocks(j), patch.blocks())
         });
         let (planes, halos) = (planes.collect(), Halos::new(&patch, rows));
-        let frame = Frame { grid, patch, vertical, absorber, planes, halos };
-        Ok(Self { frame, velocity, stress, hooke: StressStep { fading: medium.fading() } })
+        Ok(Self {
+            frame: Frame { grid, patch, vertical, absorber, planes, halos },
+            velocity,
+            stress,
+        })
     }
 
-    /// Afterwards the halos of the velocities are up to date.
-    pub fn advance_stress(&mut self, world: &World) {
-        self.frame.advance(&self.hooke, &mut self.velocity, &mut self.stress, world);
+    /// The field that the half step reads.
+    pub fn source<S: HalfStep>(&self) -> &Field {
+        if S::ADVANCES_STRESS { &self.velocity } else { &self.stress }
     }
 
-    pub fn advance_velocity(&mut self, world: &World) {
-        self.frame.advance(&VelocityStep, &mut self.stress, &mut self.velocity, world);
+    pub fn advance<S: HalfStep>(&mut self, step: &S, world: &World) {
+        let Self { frame, velocity, stress } = self;
+        let (source, target) =
+            if S::ADVANCES_STRESS { (velocity, stress) } else { (stress, velocity) };
+        frame.advance(step, source, target, world);
     }
 }
 
 impl Frame {
+    /// Where a junction puts one term for plane `j`; `side` is 0 for the top and 1 for the bottom.
+    pub fn crossing(&mut self, j: usize, side: usize, term: usize) -> &mut [Block] {
+        &mut self.planes[j].crossing[side][term]
+    }
+
+    /// The coefficient by which a force moves one component at one node.
+    pub fn buoyancy(&self, component: usize, column: [isize; 2], k: usize) -> f32 {
+        let [i, j] = column.map(isize::unsigned_abs);
+        let medium = &self.planes[j].medium;
+        medium.inertia[medium.entries[k * self.patch.blocks() + i / WIDTH] as usize].buoyancy
+            [component]
+            .0[i % WIDTH]
+    }
+
     /// The area that needs no halo, and the four strips around it.
     fn areas(&self) -> (Area, [Area; 4]) {
         let ([nx, ny], blocks) = (self.patch.counts(), self.patch.blocks());

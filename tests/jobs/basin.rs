@@ -7,7 +7,7 @@ const JOB: &str = "[steps.s]\ntask = 'basin'\npoints = 'points.csv'\nrelation = 
 /// Points on a plane that deepens to the east and twice as fast to the north, around 134°E, 45°N.
 fn points_in_degrees() -> String {
     let rows =
-        (-5..=5).flat_map(|i| (-3..=5).map(move |j| (f64::from(i) * 400.0, f64::from(j) * 400.0)));
+        (-5..=5).flat_map(|i| (-4..=8).map(move |j| (f64::from(i) * 400.0, f64::from(j) * 250.0)));
     // Metres in a degree of longitude and of latitude at 45° on WGS 84.
     let rows = rows.map(|(x, y)| {
         format!(

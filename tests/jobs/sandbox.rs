@@ -114,6 +114,9 @@ impl Run {
 
 impl Stored {
     pub fn open(path: &Path) -> Self {
+        // HDF5 prints its expected internal errors on every thread that has not told it otherwise,
+        // which the library does whenever it opens a file.
+        jiban::Export::new(format!("{ROOT}/Cargo.toml"), "sac").write("").unwrap_err();
         Self(netcdf::open(path).unwrap())
     }
 

@@ -91,6 +91,14 @@ pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
             break;
         }
         let (named, delimiter, cells) = as_header(lines[index], columns);
+        // Data have begun: a later header is a repeat.
+        let begun = |(header, delimiter): &(Row, u8)| {
+            header.cells == cells
+                || split(lines[index], *delimiter).iter().any(|cell| is_numeric(cell))
+        };
+        if most > 1 && header.as_ref().is_some_and(begun) {
+            break;
+        }
         // Of equal candidates the later wins, since a title may use the same words.
         let title_word = named == 1 && delimiter == b' ' && cells.len() > 2;
         if !title_word && (named > most || named == most && named > 1) {

@@ -40,7 +40,23 @@ pub struct Context<'a> {
 
 /// SHA-256, as `sha256sum` prints it.
 pub fn checksum(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// For files too large to hold.
+fn file_checksum(path: &Path) -> std::io::Result<String> {
+    let (mut file, mut hash, mut buffer) =
+        (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 20]);
+    loop {
+        match std::io::Read::read(&mut file, &mut buffer)? {
+            0 => return Ok(hexadecimal(&hash.finalize())),
+            count => hash.update(&buffer[..count]),
+        }
+    }
 }
 
 pub fn is_stand_in(result: &Dataset) -> bool {
@@ -82,15 +98,11 @@ impl<'a> Context<'a> {
         Ok(if setting.place().starts_with("--set") && !path.exists() { name.into() } else { path })
     }
 
-    fn note(&mut self, path: &Path) -> Result<Vec<u8>> {
+    pub fn text_at(&mut self, path: &Path) -> Result<TextFile> {
         let bytes = read_bytes(path);
         let checksum = bytes.as_ref().map_or("unreadable".into(), |bytes| checksum(bytes));
         self.inputs.push(Input { name: path.display().to_string(), checksum });
-        bytes
-    }
-
-    pub fn text_at(&mut self, path: &Path) -> Result<TextFile> {
-        TextFile::decode(path, &self.note(path)?, &mut self.warnings)
+        TextFile::decode(path, &bytes?, &mut self.warnings)
     }
 
     pub fn text(&mut self, setting: &Setting) -> Result<TextFile> {
@@ -120,8 +132,10 @@ impl<'a> Context<'a> {
             }
             None => {
                 let path = self.path(setting)?;
-                self.note(&path).map_err(|error| error.at(setting.place()))?;
-                let result = netcdf::read(&path)?;
+                let result = netcdf::read(&path).map_err(|error| error.at(setting.place()))?;
+                let checksum = file_checksum(&path)
+                    .map_err(|error| Error::run(error.to_string()).in_file(&path))?;
+                self.inputs.push(Input { name: path.display().to_string(), checksum });
                 let stored = result.text_attribute("projection");
                 let stored = stored.and_then(|definition| Projection::from_definition(&definition));
                 self.shared.map.adopt(stored).map_err(|error: Error| error.at(setting.place()))?;

@@ -8,20 +8,23 @@ use crate::formats::settings::{Section, Setting};
 use crate::formats::units::{GROUND_DENSITY, WAVE_SPEED};
 use crate::layered::{Layer, LayeredModel, MaterialRule, Relation, VpRule};
 
-pub const MATERIAL_KEYS: [&str; 6] =
-    ["vs_m_s", "vp_m_s", "vp_vs_ratio", "density_kg_m3", "qp", "qs"];
+pub const MATERIAL_KEYS: [&str; 7] =
+    ["vs_m_s", "vp_m_s", "vp_vs_ratio", "density_kg_m3", "qp", "qs", "q_exponent"];
 
 /// A variable's name, meaning and unit, and its place in a layer.
 type Property = (&'static str, &'static str, &'static str, fn(&mut Layer) -> &mut f64);
 
 pub const THICKNESS: Property =
     ("thickness", "layer thickness; 0 for the half-space", "m", |l| &mut l.thickness);
-pub const MATERIAL: [Property; 5] = [
+pub const MATERIAL: [Property; 6] = [
     ("vs", "S-wave speed", "m s-1", |layer| &mut layer.vs),
     ("vp", "P-wave speed", "m s-1", |layer| &mut layer.vp),
     ("density", "density", "kg m-3", |layer| &mut layer.density),
     ("qp", "quality factor of P waves; infinite if elastic", "1", |layer| &mut layer.qp),
     ("qs", "quality factor of S waves; infinite if elastic", "1", |layer| &mut layer.qs),
+    ("q_exponent", "power of the frequency by which Q grows from 1 Hz", "1", |layer| {
+        &mut layer.q_exponent
+    }),
 ];
 
 pub fn relation(step: &Section) -> Result<Option<Relation>> {
@@ -52,6 +55,7 @@ pub fn material_rule(layer: &Section, relation: Option<Relation>) -> Result<Mate
         density: layer.optional("density_kg_m3", |setting| setting.believable(&GROUND_DENSITY))?,
         qp: layer.optional("qp", Setting::positive)?,
         qs: layer.optional("qs", Setting::positive)?,
+        q_exponent: layer.optional("q_exponent", |power| power.between(0.0, 1.0))?.unwrap_or(0.0),
         relation,
     })
 }

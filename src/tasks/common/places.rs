@@ -92,7 +92,7 @@ fn keys(in_degrees: bool) -> [&'static str; 2] {
 }
 
 impl Context<'_> {
-    fn locate(&mut self, position: [f64; 2], in_degrees: bool) -> Result<[f64; 2]> {
+    pub fn locate(&mut self, position: [f64; 2], in_degrees: bool) -> Result<[f64; 2]> {
         if in_degrees {
             self.shared.map.degrees(position)
         } else {

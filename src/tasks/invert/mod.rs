@@ -7,11 +7,11 @@ mod sites;
 use serde::{Deserialize, Serialize};
 
 use super::common::{context::Context, layers};
-use super::{Estimate, Finished, Task};
+use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::Setting;
-use crate::parallel::{Resources, World};
+use crate::parallel::Resources;
 use crate::progress::Progress;
 use crate::site::{Inversion, Site};
 use sites::SiteEntry;
@@ -89,7 +89,7 @@ impl Task for Invert {
         }
     }
 
-    fn run(&self, step: &str, world: &World) -> Result<Option<Finished>> {
+    fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
         let sites = self.sites();
         let mut progress = Progress::new(step, sites.len(), "sites", world.is_root());
         let profiles = self.inversion.run(&sites, world, || progress.advance());

@@ -240,6 +240,6 @@ impl Invert {
         add_curves(&mut result, &sites);
         self.add_ensemble(&mut result, &sites);
         result.set("seed", self.inversion.seed as i64);
-        Finished { result, warnings, failures }
+        Finished { warnings, failures, ..result.into() }
     }
 }

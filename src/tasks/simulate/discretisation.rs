@@ -6,7 +6,7 @@ use crate::formats::settings::{Section, Setting};
 use crate::rupture::Source;
 use crate::tasks::common::context::Context;
 use crate::tasks::common::{check_memory, places};
-use crate::wave::{Attenuation, Grid, Survey, Timing};
+use crate::wave::{Attenuation, COARSE_POINTS, Grid, Survey, Timing, choose_spacing, choose_zones};
 
 /// Points per shortest S wavelength: the grid carries a wave well with the first number, and is
 /// refused with fewer than the second.
@@ -17,33 +17,68 @@ const Q_BAND_RATIO: f64 = 50.0;
 const Q_ERROR_LIMITS: [f64; 2] = [0.05, 0.25];
 const SAMPLES_PER_PERIOD: f64 = 40.0;
 const MOST_STEPS: f64 = 1e8;
-/// The nine fields of an elastic cell.
-const LEAST_CELL_BYTES: f64 = 36.0;
+/// The nine fields of the fewest rows of elastic cells.
+const LEAST_COLUMN_BYTES: f64 = 400.0;
 
 pub struct Discretisation {
     pub grid: Grid,
     pub attenuation: Attenuation,
-    /// The job's highest frequency, in Hz.
+    /// The job's highest frequency, and that above which sources are filtered, in Hz.
     pub frequency: f64,
+    pub band_edge: f64,
     pub points_per_wavelength: f64,
     longest_step: f64,
 }
 
-fn read_grid(setting: &Setting, context: &mut Context) -> Result<Grid> {
-    let keys =
-        [&["spacing_m", "depth_m", "absorbing_cells", "coarsen"], &places::POSITION_KEYS[..]]
-            .concat();
-    let section = setting.section(&keys)?;
-    let spacing = section.need("spacing_m")?.positive()?;
-    let region = places::map_grid(context.extent(&section)?, spacing)?;
-    let depth = section.need("depth_m")?.between(1e-3, 1e6 * spacing)?;
-    section.or("coarsen", true).boolean()?;
-    let grid = Grid::uniform(region, depth, section.or("absorbing_cells", 12).whole(5..=200)?);
-    // A first, rough test, since the exact one looks at every column.
-    let resources = context.shared.resources;
-    let needed = LEAST_CELL_BYTES * grid.cells() / resources.ranks as f64;
-    let what = format!("a grid of {:.3e} cells", grid.cells());
-    check_memory(needed, resources.memory_per_rank.unwrap_or(1e13), &what).map(|()| grid)
+/// The `grid` of a job, before its spacing and zones are chosen.
+pub struct Region {
+    section: Section,
+    extent: [[f64; 2]; 2],
+    pub depth: f64,
+}
+
+impl Region {
+    pub fn read(setting: &Setting, context: &mut Context) -> Result<Self> {
+        let keys =
+            [&["spacing_m", "depth_m", "absorbing_cells", "coarsen"], &places::POSITION_KEYS[..]]
+                .concat();
+        let section = setting.section(&keys)?;
+        Ok(Self {
+            extent: context.extent(&section)?,
+            depth: section.need("depth_m")?.between(1e-3, 3e6)?,
+            section,
+        })
+    }
+
+    fn grid(
+        &self,
+        earth: &Earth,
+        frequency: f64,
+        point_depths: &[f64],
+        context: &Context,
+    ) -> Result<Grid> {
+        let chosen = choose_spacing(earth, self.extent, self.depth, frequency);
+        let spacing = self.section.or("spacing_m", chosen).between(1e-4, 1e6)?;
+        let region = places::map_grid(self.extent, spacing)?;
+        // A first, rough test, since the exact one looks at every column.
+        let resources = context.shared.resources;
+        let needed = LEAST_COLUMN_BYTES * region.len() as f64 / resources.ranks as f64;
+        let what = format!("a grid of {} × {} columns", region.x.count, region.y.count);
+        check_memory(
+            needed.max(1e4 * self.depth / spacing),
+            resources.memory_per_rank.unwrap_or(1e13),
+            &what,
+        )?;
+
+        let uniform = Grid::new(
+            region,
+            self.depth,
+            self.section.or("absorbing_cells", 12).whole(5..=200)?,
+            &[],
+        );
+        let coarsen = self.section.or("coarsen", true).boolean()?;
+        Ok(if coarsen { choose_zones(earth, uniform, frequency, point_depths) } else { uniform })
+    }
 }
 
 fn read_attenuation(
@@ -54,16 +89,16 @@ fn read_attenuation(
 ) -> Result<Attenuation> {
     let band = step
         .or("q_band_hz", vec![frequency / Q_BAND_RATIO, frequency])
-        .interval(Setting::positive)?;
-    let attenuation =
-        Attenuation::design(earth.layers(), band, step.or("q_reference_hz", 1.0).positive()?);
+        .interval(|end| end.between(1e-7, 1e6))?;
+    let attenuation = Attenuation::design(
+        earth.layers(),
+        band,
+        step.or("q_reference_hz", 1.0).between(1e-4, 1e6)?,
+    );
     let model = step.need("model")?;
     if attenuation.error > Q_ERROR_LIMITS[1] {
         return Err(model
-            .error(format!(
-                "the model's Q cannot be kept constant from {} to {} Hz",
-                band[0], band[1]
-            ))
+            .error(format!("the model's Q cannot be followed from {} to {} Hz", band[0], band[1]))
             .help("check that Q is a quality factor, not a damping ratio, or narrow `q_band_hz`"));
     }
     if attenuation.error > Q_ERROR_LIMITS[0] {
@@ -79,13 +114,16 @@ impl Discretisation {
     /// A `provisional` earth is not the final one, so it only earns warnings.
     pub fn read(
         step: &Section,
-        earth: &Earth,
-        provisional: bool,
+        region: &Region,
+        (earth, provisional): (&Earth, bool),
+        point_depths: &[f64],
         context: &mut Context,
     ) -> Result<Self> {
         let frequency = step.need("max_frequency_hz")?.between(1e-4, 1e5)?;
         let setting = step.need("grid")?;
-        let grid = read_grid(&setting, context).map_err(|error| error.at(setting.place()))?;
+        let grid = region
+            .grid(earth, frequency, point_depths, context)
+            .map_err(|error| error.at(setting.place()))?;
         let attenuation = read_attenuation(step, earth, frequency, context)?;
         let survey = Survey::new(earth, &grid);
         let spacing = grid.zones[0].spacing();
@@ -106,12 +144,16 @@ impl Discretisation {
             context.warn(setting.place(), format!("{message}; {help}"));
         }
         let longest_step = survey.longest_step(earth, &grid, &attenuation);
-        Ok(Self { grid, attenuation, frequency, points_per_wavelength: points, longest_step })
-    }
-
-    /// The highest frequency that the grid carries, or that the job insists on, in Hz.
-    pub fn band_edge(&self) -> f64 {
-        self.frequency * (self.points_per_wavelength / POINTS_WANTED).max(1.0)
+        // No higher than a coarse zone carries, so that the source is the same with and without one.
+        let band_edge = frequency * points.clamp(POINTS_WANTED, COARSE_POINTS) / POINTS_WANTED;
+        Ok(Self {
+            grid,
+            attenuation,
+            frequency,
+            band_edge,
+            points_per_wavelength: points,
+            longest_step,
+        })
     }
 
     pub fn timing(&self, step: &Section, duration: f64, sources: &[Source]) -> Result<Timing> {
@@ -125,7 +167,7 @@ impl Discretisation {
             None => self.longest_step,
         };
         // Peaks are taken from the samples, so these must follow the fastest wave.
-        let finest = 1.0 / (SAMPLES_PER_PERIOD * self.band_edge());
+        let finest = 1.0 / (SAMPLES_PER_PERIOD * self.band_edge);
         let interval =
             step.optional("sample_interval_s", |setting| setting.between(0.0, 10.0 * finest))?;
         let starts =

@@ -3,6 +3,7 @@
 mod discretisation;
 mod receivers;
 mod result;
+mod snapshots;
 mod sources;
 
 use serde::{Deserialize, Serialize};
@@ -10,18 +11,24 @@ use serde::{Deserialize, Serialize};
 use super::basin::read_basin;
 use super::common::context::{Context, is_stand_in};
 use super::common::layers;
-use super::{Estimate, Finished, Task};
+use super::{Estimate, Finished, Run, Task};
 use crate::basin::Earth;
 use crate::error::Result;
+use crate::formats::dataset::Dataset;
+use crate::formats::netcdf::Draft;
 use crate::formats::settings::{Section, Setting};
 use crate::layered::Layer;
-use crate::parallel::{Resources, World};
+use crate::parallel::Resources;
 use crate::progress::Progress;
-use crate::rupture::{Source, magnitude_of};
-use crate::wave::Simulation;
-use discretisation::Discretisation;
+use crate::rupture::{PointSource, magnitude_of};
+use crate::signal::Measures;
+use crate::wave::{Observer, Simulation, Snapshots, Timing};
+use discretisation::{Discretisation, Region};
+pub use result::{SPECTRUM, add_spectral_axes};
+use snapshots::FrameWriter;
+use sources::{Ground, SubfaultSummary};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 14] = [
     "task",
     "model",
     "relation",
@@ -34,15 +41,18 @@ const KEYS: [&str; 12] = [
     "q_band_hz",
     "time_step_s",
     "sample_interval_s",
+    "maps",
+    "snapshots",
 ];
 /// Cell updates per second of one core, without attenuation; each mechanism adds a fifth.
-const CORE_SPEED: f64 = 150e6;
+const CORE_SPEED: f64 = 110e6;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Simulate {
     simulation: Simulation,
     /// None where the receivers are only numbered.
     receiver_names: Option<Vec<String>>,
+    subfaults: Vec<SubfaultSummary>,
     points_per_wavelength: f64,
 }
 
@@ -71,6 +81,38 @@ fn read_earth(step: &Section, context: &mut Context) -> Result<(Earth, bool)> {
     }
 }
 
+fn read_measures(
+    setting: &Setting,
+    timing: &Timing,
+    frequency: f64,
+    context: &mut Context,
+) -> Result<Measures> {
+    let section = setting.section(&["band_hz", "periods_s", "dampings"])?;
+    let band = section.optional("band_hz", |band| {
+        band.interval(|end| end.between(1e-4 * frequency, 0.45 / timing.interval()))
+    })?;
+    let mut periods = section
+        .optional("periods_s", |list| {
+            list.distinct(|period| period.between(0.01 / frequency, 1e3 / frequency))
+        })?
+        .unwrap_or_default();
+    let mut dampings =
+        section.or("dampings", vec![0.05]).distinct(|damping| damping.between(0.0, 0.9))?;
+    periods.sort_by(f64::total_cmp);
+    dampings.sort_by(f64::total_cmp);
+    if band.is_some_and(|[_, high]| high > frequency)
+        || periods.iter().any(|period| period * frequency < 1.0)
+    {
+        context.warn(
+            setting.place(),
+            format!(
+                "these maps ask for frequencies above {frequency} Hz, which the simulation lacks"
+            ),
+        );
+    }
+    Ok(Measures { band, periods, dampings })
+}
+
 impl Simulate {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
         let step = step.section(&KEYS)?;
@@ -81,31 +123,77 @@ impl Simulate {
                 .error("the model has water, which cannot be simulated")
                 .help("remove the water layer"));
         }
-        let mesh = Discretisation::read(&step, &earth, provisional, context)?;
-        let duration = step.need("duration_s")?.positive()?;
-        let sources =
-            sources::read(&step.need("sources")?, &earth, &mesh, duration, provisional, context)?;
-        let (receiver_names, receivers) = step
-            .optional("receivers", |setting| receivers::read(setting, &mesh.grid, context))?
-            .unwrap_or_default();
+        let region = Region::read(&step.need("grid")?, context)?;
+        let described = sources::describe(
+            &step.need("sources")?,
+            &Ground { earth: &earth, depth: region.depth },
+            context,
+        )?;
+        let point_depths: Vec<f64> =
+            described.iter().filter_map(|(_, source)| source.point_depth()).collect();
+        let mesh =
+            Discretisation::read(&step, &region, (&earth, provisional), &point_depths, context)?;
+        let (duration, mut sources) = (step.need("duration_s")?.between(1e-6, 1e6)?, Vec::new());
+        for (setting, source) in &described {
+            let warn = |note| {
+                if !provisional {
+                    context.warn(setting.place(), note)
+                }
+            };
+            sources.extend(
+                source
+                    .on_grid(&earth, &mesh, duration, warn)
+                    .map_err(|error| error.at(setting.place()))?,
+            );
+        }
+        let receivers =
+            step.optional("receivers", |setting| receivers::read(setting, &mesh.grid, context))?;
+        let (receiver_names, receivers) = receivers.unwrap_or_default();
         let timing = mesh.timing(&step, duration, &sources)?;
+        let measures = step
+            .optional("maps", |setting| read_measures(setting, &timing, mesh.frequency, context))?
+            .unwrap_or_default();
+        let snapshots = step.optional("snapshots", |setting| {
+            snapshots::read(setting, &mesh.grid, &timing, context)
+        })?;
         let Discretisation { grid, attenuation, frequency, points_per_wavelength, .. } = mesh;
-        let simulation =
-            Simulation { earth, grid, attenuation, timing, frequency, sources, receivers };
-        Ok(Self { simulation, receiver_names, points_per_wavelength })
+        Ok(Self {
+            simulation: Simulation {
+                earth,
+                grid,
+                attenuation,
+                timing,
+                frequency,
+                sources,
+                receivers,
+                measures,
+                snapshots,
+            },
+            receiver_names,
+            subfaults: described.iter().flat_map(|(_, source)| source.summaries()).collect(),
+            points_per_wavelength,
+        })
     }
 
     fn moment(&self) -> f64 {
-        self.simulation.sources.iter().map(Source::moment).sum()
+        self.simulation.points().map(PointSource::moment).sum()
     }
 }
 
 impl Task for Simulate {
+    fn outline(&self) -> Dataset {
+        self.frame(&self.simulation.grid.region)
+    }
+
     fn estimate(&self, resources: &Resources) -> Estimate {
         let Simulation { grid, attenuation, timing, frequency, sources, .. } = &self.simulation;
         let zones = grid.zones.iter().map(|zone| {
             let [x, y, z] = zone.axes.map(|axis| axis.count);
-            format!("{x} × {y} × {z} cells of {} m", zone.spacing())
+            format!(
+                "{x} × {y} × {z} cells of {} m down to {:.0} m",
+                zone.spacing(),
+                zone.axes[2].last()
+            )
         });
         let [across, along] = self.simulation.layout(resources.ranks);
         let (mechanisms, [low, high]) = (attenuation.rates.len(), attenuation.band);
@@ -113,7 +201,7 @@ impl Task for Simulate {
         let description = vec![
             format!(
                 "a grid of {}, absorbing zone included",
-                zones.collect::<Vec<_>>().join(" over ")
+                zones.collect::<Vec<_>>().join(", then ")
             ),
             format!(
                 "{across} × {along} patch(es); {} time steps of {:.3} ms",
@@ -131,11 +219,13 @@ impl Task for Simulate {
                     100.0 * attenuation.error
                 ),
             },
-            format!(
-                "moment {:.4e} N m (Mw {:.2}) in {points} point(s)",
-                self.moment(),
-                magnitude_of(self.moment())
-            ),
+            match self.moment() {
+                0.0 => format!("{points} force(s) or plane wave(s)"),
+                moment => format!(
+                    "moment {moment:.4e} N m (Mw {:.2}) in {points} point(s)",
+                    magnitude_of(moment)
+                ),
+            },
         ];
         Estimate {
             description,
@@ -146,11 +236,41 @@ impl Task for Simulate {
         }
     }
 
-    fn run(&self, step: &str, world: &World) -> Result<Option<Finished>> {
-        let mut progress =
+    fn run(&self, &Run { step, world, path }: &Run) -> Result<Option<Finished>> {
+        let begin = || {
+            let mut draft = Draft::create(path)?;
+            draft.put(&result::component_axis())?;
+            let nothing = Snapshots { stride: 1, sheets: Vec::new() };
+            FrameWriter::new(
+                draft,
+                &self.simulation,
+                self.simulation.snapshots.as_ref().unwrap_or(&nothing),
+            )
+        };
+        let frames = world.agree(world.is_root().then(begin).transpose())?;
+        let progress =
             Progress::new(step, self.simulation.timing.steps(), "time steps", world.is_root());
-        let motion = self.simulation.run(world, || progress.advance())?;
-        drop(progress);
-        Ok(motion.map(|motion| self.finish(step, motion)))
+        let mut watch = Watch { progress, frames };
+        let motion = self.simulation.run(world, &mut watch)?;
+        drop(watch.progress);
+        Ok(motion.map(|motion| {
+            let (result, warnings) = self.finish(step, motion);
+            Finished { draft: watch.frames.map(|frames| frames.draft), warnings, ..result.into() }
+        }))
+    }
+}
+
+struct Watch {
+    progress: Progress,
+    frames: Option<FrameWriter>,
+}
+
+impl Observer for Watch {
+    fn stepped(&mut self) {
+        self.progress.advance();
+    }
+
+    fn snapshot(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()> {
+        self.frames.as_mut().map_or(Ok(()), |frames| frames.write(frame, sheet, velocity))
     }
 }

@@ -1,0 +1,33 @@
+//! What the files of finite-fault models have in common.
+
+use crate::rupture::{Mechanism, Shape};
+
+/// One history of slip on one rectangle, in SI units. Places are longitude and latitude in degrees.
+#[derive(Clone, Debug)]
+pub struct SlipPatch {
+    pub line: usize,
+    pub place: [f64; 2],
+    pub depth: f64,
+    /// How far down dip the place lies, as a share of the width.
+    pub anchor: f64,
+    /// Along strike and down dip.
+    pub size: [f64; 2],
+    pub mechanism: Mechanism,
+    pub slip: f64,
+    pub opens: bool,
+    pub rigidity: Option<f64>,
+    /// When the rupture arrives, if the file tells, and how much later this history starts.
+    pub arrival: Option<f64>,
+    pub lag: f64,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SlipModel {
+    pub patches: Vec<SlipPatch>,
+    /// Longitude, latitude and depth.
+    pub hypocenter: [f64; 3],
+    pub rupture_speed: Option<f64>,
+    /// The total that the file states, in N m.
+    pub moment: Option<f64>,
+}

@@ -1,0 +1,218 @@
+//! The Standard Rupture Format, versions 1.0 and 2.0.
+
+use std::iter::Peekable;
+
+use super::rupture::{SlipModel, SlipPatch};
+use super::text::TextFile;
+use super::{Warnings, number};
+use crate::error::{Error, Result};
+use crate::rupture::{Mechanism, Shape};
+
+/// A line's number and its words.
+type Line<'a> = (usize, Vec<&'a str>);
+
+struct Reader<'a, I: Iterator<Item = Line<'a>>> {
+    file: &'a TextFile,
+    lines: Peekable<I>,
+    /// The last line that was taken.
+    line: usize,
+}
+
+impl<'a, I: Iterator<Item = Line<'a>>> Reader<'a, I> {
+    fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message)
+            .on_line(&self.file.path, self.line)
+            .help("check that this is a whole SRF file")
+    }
+
+    /// The numbers of the next line.
+    fn numbers(&mut self) -> Result<Vec<f64>> {
+        let (line, words) =
+            self.lines.next().ok_or_else(|| self.error("the file ends too early"))?;
+        self.line = line;
+        let parse = |word: &&str| {
+            let value = number::parse(word, false).ok().filter(|value| value.abs() < 1e30);
+            value.ok_or_else(|| self.error(format!("`{word}` is not a number")))
+        };
+        words.iter().map(parse).collect()
+    }
+
+    /// Exactly `count` numbers, over any number of lines.
+    fn run(&mut self, count: usize) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        while values.len() < count {
+            values.extend(self.numbers()?);
+        }
+        if values.len() > count {
+            Err(self.error("this line has too many values"))
+        } else {
+            Ok(values)
+        }
+    }
+
+    fn whole(&self, value: f64) -> Result<usize> {
+        let whole = value.fract() == 0.0 && (0.0..1e9).contains(&value);
+        whole.then_some(value as usize).ok_or_else(|| self.error(format!("{value} is no count")))
+    }
+
+    /// The count after `keyword`, if the next line begins with that.
+    fn block(&mut self, keyword: &str) -> Result<Option<usize>> {
+        let Some((line, words)) =
+            self.lines.next_if(|(_, words)| words[0].eq_ignore_ascii_case(keyword))
+        else {
+            return Ok(None);
+        };
+        self.line = line;
+        self.whole(words.get(1).and_then(|word| word.parse().ok()).unwrap_or(f64::NAN)).map(Some)
+    }
+
+    /// Appends the point's histories, and tells how many had slip but no rate.
+    fn point(&mut self, aspect: f64, model: &mut SlipModel, earliest: &mut f64) -> Result<usize> {
+        // Files of either version are found with either layout.
+        let (place, rock) = match self.numbers()?[..] {
+            [a, b, c, d, e, f, g, h] => ([a, b, c, d, e, f, g, h], None),
+            [a, b, c, d, e, f, g, h, vs, density] => {
+                ([a, b, c, d, e, f, g, h], Some((vs / 100.0, density * 1000.0)))
+            }
+            _ => return Err(self.error("a point's first line must have 8 or 10 values")),
+        };
+        let [longitude, latitude, depth, strike, dip, area, arrival, interval] = place;
+        if area <= 0.0 || interval <= 0.0 || !(0.0..=180.0).contains(&dip) {
+            return Err(self.error("the point's area, time step or dip is impossible"));
+        }
+        if arrival < *earliest {
+            (*earliest, model.hypocenter) = (arrival, [longitude, latitude, 1e3 * depth]);
+        }
+        let (line, slips, mut rateless) = (self.line, self.run(7)?, 0);
+        let counts = [self.whole(slips[2])?, self.whole(slips[4])?, self.whole(slips[6])?];
+        let mut rates = self.run(counts.iter().sum())?.into_iter();
+        for (component, count) in counts.into_iter().enumerate() {
+            let (slip, values) =
+                (slips[1 + 2 * component], rates.by_ref().take(count).collect::<Vec<_>>());
+            if slip == 0.0 {
+                continue;
+            }
+            let has_rate = values.iter().sum::<f64>() * interval / slip > 1e-3;
+            rateless += usize::from(!has_rate);
+            let side = (1e-4 * area).sqrt();
+            model.patches.push(SlipPatch {
+                line,
+                place: [longitude, latitude],
+                depth: 1e3 * depth,
+                anchor: 0.5,
+                size: [side * aspect.sqrt(), side / aspect.sqrt()],
+                mechanism: Mechanism::from_degrees([
+                    strike,
+                    dip,
+                    slips[0] + if component == 1 { 90.0 } else { 0.0 },
+                ]),
+                slip: slip / 100.0,
+                opens: component == 2,
+                rigidity: rock
+                    .filter(|(vs, density)| *vs > 0.0 && *density > 0.0)
+                    .map(|(vs, density)| density * vs * vs),
+                arrival: Some(arrival),
+                lag: 0.0,
+                shape: match has_rate {
+                    true => Shape::Samples {
+                        interval,
+                        values: values.iter().map(|rate| rate / slip).collect(),
+                    },
+                    false => {
+                        Shape::Triangle { start: 0.0, duration: interval * count.max(2) as f64 }
+                    }
+                },
+            });
+        }
+        Ok(rateless)
+    }
+}
+
+pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<SlipModel> {
+    let lines = (1..)
+        .zip(file.text.lines())
+        .map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
+    let lines = lines.filter(|(_, words)| words.first().is_some_and(|word| !word.starts_with('#')));
+    let mut reader = Reader { file, lines: lines.peekable(), line: 1 };
+    if !matches!(reader.numbers().as_deref(), Ok([1.0 | 2.0])) {
+        return Err(reader.error("the file does not begin with the version 1.0 or 2.0"));
+    }
+    // For each plane, the number of its points, and their length over their width.
+    let mut planes = Vec::new();
+    for _ in 0..reader.block("PLANE")?.unwrap_or(0) {
+        let plane = reader.run(11)?;
+        let aspect = plane[4] / plane[2] / (plane[5] / plane[3]);
+        planes.push((
+            reader.whole(plane[2] * plane[3])?,
+            if (0.01..100.0).contains(&aspect) { aspect } else { 1.0 },
+        ));
+    }
+    let mut aspects = planes.iter().flat_map(|&(count, aspect)| std::iter::repeat_n(aspect, count));
+    let (mut model, mut earliest, mut rateless) = (SlipModel::default(), f64::INFINITY, 0);
+    while let Some(count) = reader.block("POINTS")? {
+        for _ in 0..count {
+            rateless += reader.point(aspects.next().unwrap_or(1.0), &mut model, &mut earliest)?;
+        }
+    }
+    if let Some((line, _)) = reader.lines.next() {
+        reader.line = line;
+        return Err(reader.error("`POINTS` or the end of the file should come here"));
+    }
+    if aspects.next().is_some() {
+        warnings.push(format!(
+            "{}: it has fewer points than its planes have cells",
+            file.path.display()
+        ));
+    }
+    if rateless > 0 {
+        warnings.push(format!(
+            "{}: {rateless} point(s) have slip but no slip rate; they get a short triangle",
+            file.path.display()
+        ));
+    }
+    Ok(model)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TWO_PLANES: &str =
+        "1.0\n# note\nPLANE 2\n134 35 1 1 4 1\n80 90 2 0 1\n134.1 35 1 1 2 2\n70 60 2 0 1
+POINTS 1\n134 35 2.5 80 90 4e10 1.5 0.1 3e5 2.5\n180 20 3 -10 1 0 0\n0 200\n0 -100
+POINTS 1\n134.1 35 3 70 60 4e10 0.5 0.1\n170 30 0 0 0 5 1\n50\n";
+
+    fn parse(text: &str) -> Result<(SlipModel, Warnings)> {
+        let mut warnings = Vec::new();
+        read(&TextFile::of(text), &mut warnings).map(|model| (model, warnings))
+    }
+
+    #[test]
+    fn all_segments_and_components_are_read_in_si_units() {
+        let (model, warnings) = parse(TWO_PLANES).unwrap();
+        let found: Vec<_> = model
+            .patches
+            .iter()
+            .map(|p| (p.slip, p.size, p.rigidity, p.opens, p.mechanism.rake.to_degrees().round()))
+            .collect();
+        let expected = [
+            (0.2, [4e3, 1e3], Some(22.5e9), false, 180.0),
+            (-0.1, [4e3, 1e3], Some(22.5e9), false, 270.0),
+            (0.3, [2e3, 2e3], None, false, 170.0),
+            (0.05, [2e3, 2e3], None, true, 170.0),
+        ];
+        assert_eq!((found, model.hypocenter), (expected.into(), [134.1, 35.0, 3e3]));
+        assert!(
+            warnings.len() == 1 && warnings[0].contains("1 point(s) have slip but no slip rate")
+        );
+    }
+
+    #[test]
+    fn a_file_cut_within_a_block_is_refused() {
+        let lines: Vec<_> = TWO_PLANES.lines().collect();
+        for kept in (0..lines.len()).filter(|kept| ![1, 2, 7, 12].contains(kept)) {
+            assert!(parse(&lines[..kept].join("\n")).is_err(), "{kept} lines");
+        }
+        assert!(parse(&lines[..12].join("\n")).unwrap().1[0].contains("fewer points"));
+    }
+}

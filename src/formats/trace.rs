@@ -1,0 +1,33 @@
+//! One component of a seismogram, as the waveform formats hold it.
+
+use jiff::Timestamp;
+
+pub const NETWORK: &str = "XX";
+
+pub struct Trace<'a> {
+    /// One to five ASCII letters and digits.
+    pub station: &'a str,
+    /// 0, 1 or 2: east, north or up.
+    pub component: usize,
+    pub start: Timestamp,
+    /// In seconds.
+    pub interval: f64,
+    /// Of the receiver, in metres.
+    pub position: [f64; 3],
+    pub samples: &'a [f64],
+}
+
+impl Trace<'_> {
+    /// The SEED code: the band of the sampling rate, X for a synthetic, and the direction.
+    pub fn channel(&self) -> String {
+        let band = match self.interval.recip() {
+            1000.0.. => 'F',
+            250.0.. => 'C',
+            80.0.. => 'H',
+            10.0.. => 'B',
+            1.5.. => 'M',
+            _ => 'L',
+        };
+        format!("{band}X{}", ['E', 'N', 'Z'][self.component])
+    }
+}

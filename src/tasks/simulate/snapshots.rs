@@ -1,0 +1,145 @@
+//! The `snapshots` of a simulation: what they show, and their way into the result as it runs.
+
+use super::discretisation::check_inside;
+use crate::error::Result;
+use crate::formats::dataset::Dataset;
+use crate::formats::netcdf::{Draft, FRAME_AXIS};
+use crate::formats::settings::Setting;
+use crate::tasks::common::context::Context;
+use crate::tasks::common::places::POSITION_KEYS;
+use crate::wave::{Grid, ProbeSheet, Simulation, Snapshots, Timing};
+
+/// The default spacing gives at most about this many places along a side.
+const USUAL_SIDE: f64 = 300.0;
+
+pub fn read(
+    setting: &Setting,
+    grid: &Grid,
+    timing: &Timing,
+    context: &mut Context,
+) -> Result<Snapshots> {
+    let section = setting.section(&["interval_s", "spacing_m", "surface", "sections"])?;
+    let stride = (section.need("interval_s")?.between(0.0, 1e7)? / timing.interval())
+        .round()
+        .max(1.0) as usize;
+    let ([x, y], cell) = ([grid.region.x, grid.region.y], grid.region.x.spacing);
+    let usual = cell * (x.length().max(y.length()) / (USUAL_SIDE * cell)).ceil();
+    let spacing = section.or("spacing_m", usual).between(cell, 1e9)?;
+    let count = |length: f64| (length / spacing + 1e-6) as usize + 1;
+
+    let mut sheets = Vec::new();
+    if section.or("surface", true).boolean()? {
+        let steps = [[spacing, 0.0, 0.0], [0.0, spacing, 0.0]];
+        sheets.push(ProbeSheet {
+            origin: [x.first, y.first, 0.0],
+            steps,
+            counts: [count(x.length()), count(y.length())],
+        });
+    }
+    let cross_section = |setting: &Setting| {
+        let line = setting.section(&["from", "to", "depth_m"])?;
+        let mut end = |key: &str| {
+            let [x, y] = context.position(&line.need(key)?.section(&POSITION_KEYS)?)?;
+            check_inside(grid, [x, y, 0.0], "an end of the section")
+                .map(|()| [x, y])
+                .map_err(|error| error.at(line.place()))
+        };
+        let (from, to) = (end("from")?, end("to")?);
+        let (length, depth) = (
+            (to[0] - from[0]).hypot(to[1] - from[1]),
+            line.or("depth_m", grid.depth).between(0.0, grid.depth)?,
+        );
+        if length < spacing {
+            return Err(line
+                .error("the section is shorter than the snapshots' spacing")
+                .help("move its ends apart"));
+        }
+        let [east, north] = [0, 1].map(|axis| (to[axis] - from[axis]) * spacing / length);
+        let steps = [[east, north, 0.0], [0.0, 0.0, spacing]];
+        Ok(ProbeSheet {
+            origin: [from[0], from[1], 0.0],
+            steps,
+            counts: [count(length), count(depth)],
+        })
+    };
+    sheets
+        .extend(section.optional("sections", |list| list.each(cross_section))?.unwrap_or_default());
+    if sheets.is_empty() {
+        return Err(setting
+            .error("these snapshots show nothing")
+            .help("keep `surface`, or add `sections`"));
+    }
+    Ok(Snapshots { stride, sheets })
+}
+
+/// Puts frames into a result that is still being written.
+pub struct FrameWriter {
+    pub draft: Draft,
+    /// The variable of each sheet.
+    names: Vec<String>,
+}
+
+impl FrameWriter {
+    /// `draft` must have the axis `component`.
+    pub fn new(
+        mut draft: Draft,
+        simulation: &Simulation,
+        Snapshots { stride, sheets }: &Snapshots,
+    ) -> Result<Self> {
+        let mut axes = Dataset::default();
+        let times: Vec<f64> =
+            simulation.timing.sample_times().into_iter().step_by(*stride).collect();
+        if !sheets.is_empty() {
+            axes.axis(FRAME_AXIS, "time of the snapshot", times).unit("s");
+        }
+        let (mut streams, mut sections) = (Vec::new(), 1..);
+        for &ProbeSheet { origin, steps, counts } in sheets {
+            let along = |side: usize, first: f64, step: f64| {
+                (0..counts[side]).map(|n| first + n as f64 * step).collect::<Vec<_>>()
+            };
+            let spacing = steps[0][0].hypot(steps[0][1]);
+            let (name, rows, columns) = if steps[1][2] == 0.0 {
+                axes.axis("snapshot_y", "northing", along(1, origin[1], spacing)).unit("m");
+                axes.axis("snapshot_x", "easting", along(0, origin[0], spacing)).unit("m");
+                ("snapshot".to_owned(), "y", "x")
+            } else {
+                let name = format!("section{}", sections.next().unwrap_or_default());
+                let distance = format!("{name}_distance");
+                axes.axis(&format!("{name}_depth"), "depth", along(1, 0.0, spacing))
+                    .unit("m")
+                    .with("positive", "down");
+                axes.axis(&distance, "distance along the section", along(0, 0.0, spacing))
+                    .unit("m");
+                for (axis, (letter, meaning)) in
+                    [("x", "easting"), ("y", "northing")].into_iter().enumerate()
+                {
+                    axes.add(
+                        &format!("{name}_{letter}"),
+                        &[&distance],
+                        meaning,
+                        along(0, origin[axis], steps[0][axis]),
+                    )
+                    .unit("m");
+                }
+                (name, "depth", "distance")
+            };
+            streams.push([
+                format!("{name}_velocity"),
+                format!("{name}_{rows}"),
+                format!("{name}_{columns}"),
+            ]);
+        }
+        draft.put(&axes)?;
+        for [name, rows, columns] in &streams {
+            draft.open_stream(name, &["component", rows, columns], "ground velocity", "m s-1")?;
+        }
+        Ok(Self { draft, names: streams.into_iter().map(|[name, ..]| name).collect() })
+    }
+
+    /// `velocity` is by place and component.
+    pub fn write(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()> {
+        let by_component: Vec<f32> =
+            (0..3).flat_map(|c| velocity[c..].iter().step_by(3)).copied().collect();
+        self.draft.put_frame(&self.names[sheet], frame, &by_component)
+    }
+}

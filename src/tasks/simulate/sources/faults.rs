@@ -1,0 +1,103 @@
+//! A rectangle of uniform slip, and the characterised fault of the recipe.
+
+use super::history::{self, Role};
+use super::{Description, Ground, MECHANISM_KEYS, MOMENT_KEYS, mechanism, moment, optional_moment};
+use crate::error::Result;
+use crate::formats::settings::{Section, Setting};
+use crate::formats::units::{GROUND_DENSITY, WAVE_SPEED};
+use crate::rupture::{
+    Asperity, Crack, Front, Recipe, Rectangle, Segment, Subfault, crack_stress, moment_of_area,
+};
+use crate::tasks::common::context::Context;
+use crate::tasks::common::places::POSITION_KEYS;
+
+const SIZE_KEYS: [&str; 3] = ["top_depth_m", "length_m", "width_m"];
+const PLACE_KEYS: [&str; 2] = ["along_strike_m", "down_dip_m"];
+const RUPTURE_KEYS: [&str; 4] = ["kind", "hypocenter", "rupture_speed_m_s", "moment_rate"];
+/// The recipe's rupture speed over Vs.
+const RUPTURE_SHARE: f64 = 0.72;
+
+fn plane(section: &Section, context: &mut Context) -> Result<Rectangle> {
+    let [x, y] = context.position(section)?;
+    let [length, width] = ["length_m", "width_m"].map(|key| section.need(key)?.between(1e-3, 2e6));
+    let top = [x, y, section.need("top_depth_m")?.non_negative()?];
+    Ok(Rectangle { top, length: length?, width: width?, mechanism: mechanism(section)? })
+}
+
+/// A place on the plane; by default its centre.
+fn place_on(plane: &Rectangle, section: &Section) -> Result<[f64; 2]> {
+    let along = section.or("along_strike_m", 0).between(-0.5 * plane.length, 0.5 * plane.length)?;
+    Ok([along, section.or("down_dip_m", 0.5 * plane.width).between(0.0, plane.width)?])
+}
+
+pub fn rectangle(setting: &Setting, ground: &Ground, context: &mut Context) -> Result<Description> {
+    let source = setting.section(
+        &[&RUPTURE_KEYS[..], &POSITION_KEYS, &SIZE_KEYS, &MECHANISM_KEYS, &MOMENT_KEYS].concat(),
+    )?;
+    let (plane, moment) = (plane(&source, context)?, moment(&source)?);
+    let start =
+        place_on(&plane, &source.or("hypocenter", toml::Table::new()).section(&PLACE_KEYS)?)?;
+    let front = Front {
+        hypocenter: plane.position(start),
+        speed: source.need("rupture_speed_m_s")?.believable(&WAVE_SPEED)?,
+    };
+    let rigidity = ground.earth.layer_at(plane.centre()).rigidity();
+    let crack = Crack {
+        stress: crack_stress(moment, plane.area()),
+        width: plane.width,
+        rupture_speed: front.speed,
+        rigidity,
+        slip: moment / (rigidity * plane.area()),
+    };
+    let shape = history::read(&source.need("moment_rate")?, Role::Slip(&crack))?;
+    Ok(Description::Rupture(vec![Subfault::swept(plane, moment, front, shape)]))
+}
+
+fn segment(setting: &Setting, context: &mut Context) -> Result<Segment> {
+    let section = setting
+        .section(&[&POSITION_KEYS[..], &SIZE_KEYS, &MECHANISM_KEYS, &["asperities"]].concat())?;
+    let plane = plane(&section, context)?;
+    let asperity = |setting: &Setting| {
+        let section = setting.section(&[&PLACE_KEYS[..], &["share"]].concat())?;
+        Ok(Asperity {
+            centre: place_on(&plane, &section)?,
+            share: section.or("share", 1).between(1e-6, 1e6)?,
+        })
+    };
+    let asperities = section.optional("asperities", |list| list.each(asperity))?;
+    Ok(Segment {
+        asperities: asperities.unwrap_or_else(|| Segment::usual_asperities(&plane)),
+        plane,
+    })
+}
+
+pub fn recipe(setting: &Setting, ground: &Ground, context: &mut Context) -> Result<Description> {
+    let own = ["segments", "asperity_area_ratio", "vs_m_s", "density_kg_m3"];
+    let source = setting.section(&[&RUPTURE_KEYS[..], &MOMENT_KEYS, &own].concat())?;
+    let segments = source.need("segments")?.each(|setting| segment(setting, context))?;
+    let start = source
+        .or("hypocenter", toml::Table::new())
+        .section(&[&PLACE_KEYS[..], &["segment"]].concat())?;
+    let first = segments[start.or("segment", 1).whole(1..=segments.len())? - 1].plane;
+    let rock = ground.earth.layer_at(first.centre());
+    let shear_speed = source.or("vs_m_s", rock.vs).believable(&WAVE_SPEED)?;
+    let speed =
+        source.or("rupture_speed_m_s", RUPTURE_SHARE * shear_speed).believable(&WAVE_SPEED)?;
+    let front = Front { hypocenter: first.position(place_on(&first, &start)?), speed };
+    let area = segments.iter().map(|segment| segment.plane.area()).sum();
+    let recipe = Recipe {
+        segments,
+        moment: optional_moment(&source)?.unwrap_or_else(|| moment_of_area(area)),
+        area_ratio: source.optional("asperity_area_ratio", |ratio| ratio.between(0.01, 1.0))?,
+        shear_speed,
+        rigidity: source.or("density_kg_m3", rock.density).believable(&GROUND_DENSITY)?
+            * shear_speed.powi(2),
+        rupture_speed: speed,
+    };
+    let rate = source.or("moment_rate", toml::toml! { kind = "nakamura_miyatake" });
+    let subfaults = recipe.parts()?.into_iter().map(|(plane, crack)| {
+        let shape = history::read(&rate, Role::Slip(&crack))?;
+        Ok(Subfault::swept(plane, crack.rigidity * crack.slip * plane.area(), front, shape))
+    });
+    subfaults.collect::<Result<_>>().map(Description::Rupture)
+}

@@ -1,0 +1,98 @@
+//! Sources at a point, and the plane wave.
+
+use super::history::{self, Role};
+use super::{Description, Ground, MECHANISM_KEYS, MOMENT_KEYS, mechanism, moment};
+use crate::basin::Earth;
+use crate::error::{Error, Result};
+use crate::formats::settings::{Section, Setting};
+use crate::geo::MapGrid;
+use crate::rupture::{Load, PointSource};
+use crate::tasks::common::context::Context;
+use crate::tasks::common::places::POSITION_KEYS;
+use crate::wave::Grid;
+
+/// Reads a table of components; one that is left out is zero.
+fn components<const N: usize>(setting: &Setting, keys: [&str; N]) -> Result<[f64; N]> {
+    let (section, mut values) = (setting.section(&keys)?, [0.0; N]);
+    for (value, key) in values.iter_mut().zip(keys) {
+        *value = section.or(key, 0).number()?;
+    }
+    let usable = values.iter().any(|value| value.abs() > 1e-20);
+    usable
+        .then_some(values)
+        .ok_or_else(|| setting.expected("at least one component that is not zero"))
+}
+
+/// East, north and down.
+fn vector(setting: &Setting) -> Result<[f64; 3]> {
+    components(setting, ["east", "north", "up"]).map(|[east, north, up]| [east, north, -up])
+}
+
+fn at_point(
+    setting: &Setting,
+    keys: &[&str],
+    context: &mut Context,
+    load: fn(&Section) -> Result<Load>,
+) -> Result<Description> {
+    let source = setting.section(&[&["kind", "depth_m"], &POSITION_KEYS[..], keys].concat())?;
+    let ([x, y], load) = (context.position(&source)?, load(&source)?);
+    let shape = match load {
+        Load::Moment(_) => history::read(&source.need("moment_rate")?, Role::PointMoment)?,
+        _ => history::read(&source.need("time_function")?, Role::ForceOrWave)?,
+    };
+    Ok(Description::Point(
+        PointSource { position: [x, y, source.need("depth_m")?.non_negative()?], load, delay: 0.0 },
+        shape,
+    ))
+}
+
+pub fn double_couple(setting: &Setting, _: &Ground, context: &mut Context) -> Result<Description> {
+    let keys = [&MECHANISM_KEYS[..], &MOMENT_KEYS, &["moment_rate"]].concat();
+    at_point(setting, &keys, context, |source| {
+        Ok(Load::Moment(mechanism(source)?.tensor(moment(source)?)))
+    })
+}
+
+pub fn tensor(setting: &Setting, _: &Ground, context: &mut Context) -> Result<Description> {
+    at_point(setting, &["tensor_n_m", "moment_rate"], context, |source| {
+        let [ee, nn, uu, eu, nu, en] =
+            components(&source.need("tensor_n_m")?, ["ee", "nn", "uu", "eu", "nu", "en"])?;
+        Ok(Load::Moment([ee, nn, uu, -eu, -nu, en]))
+    })
+}
+
+pub fn force(setting: &Setting, _: &Ground, context: &mut Context) -> Result<Description> {
+    at_point(setting, &["force_n", "time_function"], context, |source| {
+        vector(&source.need("force_n")?).map(Load::Force)
+    })
+}
+
+pub fn plane_wave(setting: &Setting, ground: &Ground, _: &mut Context) -> Result<Description> {
+    let source = setting.section(&["kind", "depth_m", "velocity_m_s", "time_function"])?;
+    let position = [0.0, 0.0, source.or("depth_m", 0.8 * ground.depth).between(0.0, ground.depth)?];
+    let point = PointSource {
+        position,
+        load: Load::PlaneWave(vector(&source.need("velocity_m_s")?)?),
+        delay: 0.0,
+    };
+    Ok(Description::Point(point, history::read(&source.need("time_function")?, Role::ForceOrWave)?))
+}
+
+/// The wave has its stated size only if it starts in uniform ground.
+pub fn check_plane(earth: &Earth, grid: &Grid, depth: f64) -> Result<()> {
+    let [x, y, z] = grid.zones[grid.zone_at(depth)].axes;
+    let (columns, layer) = (MapGrid { x, y }, earth.layer_index([0.0, 0.0, depth]));
+    let same = |node: usize| {
+        let [x, y] = columns.position(node);
+        [-z.spacing, z.spacing]
+            .iter()
+            .all(|offset| earth.layer_index([x, y, depth + offset]) == layer)
+    };
+    if depth < z.spacing || !(0..columns.len()).all(same) {
+        return Err(Error::input(format!(
+            "the plane wave starts at {depth} m, within a cell of an interface or the surface"
+        ))
+        .help("give it a `depth_m` that is well inside one layer everywhere"));
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! The effective medium of a cell, by which an interface between nodes acts at its true depth.
+//!
+//! Layers within a cell make it transversely isotropic (Backus 1962). Averaging over the cell alone
+//! leaves an error of second order. So neighbouring cells exchange material until each has the
+//! average under its node's cubic interpolating function, as far as the contrast allows.
+
+use super::attenuation::Material;
+use super::vertical::Vertical;
+
+/// The exchange may take at most these shares of a cell's compliance to compression and to shear.
+/// The first keeps the time step stable.
+const MOST_TAKEN: [f64; 2] = [0.08, 0.25];
+
+/// Each layer's index and its share of the depths between `top` and `bottom`.
+pub fn shares(interfaces: &[f64], [top, bottom]: [f64; 2]) -> impl Iterator<Item = (usize, f64)> {
+    let first = interfaces.partition_point(|&depth| depth <= top);
+    let last = interfaces.partition_point(|&depth| depth < bottom);
+    (first..=last).map(move |layer| {
+        let above = if layer == first { top } else { interfaces[layer - 1] };
+        let below = if layer == last { bottom } else { interfaces[layer] };
+        (layer, (below - above) / (bottom - top))
+    })
+}
+
+/// The quantities that add up across layers: 1/M, 1/μ, λ/M, M − λ²/M, μ and ρ, with M = λ + 2μ.
+type Sums = [f64; 6];
+
+fn terms(material: &Material, level: usize) -> Sums {
+    let (modulus, rigidity) = (material.p_modulus[level], material.rigidity[level]);
+    let lame = modulus - 2.0 * rigidity;
+    [
+        modulus.recip(),
+        rigidity.recip(),
+        lame / modulus,
+        modulus - lame * lame / modulus,
+        rigidity,
+        material.density,
+    ]
+}
+
+fn add_scaled(sums: &mut Sums, weight: f64, terms: Sums) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+}
+
+fn sums(materials: &[Material], interfaces: &[f64], span: [f64; 2], level: usize) -> Sums {
+    let mut sums = [0.0; 6];
+    shares(interfaces, span)
+        .for_each(|(layer, share)| add_scaled(&mut sums, share, terms(&materials[layer], level)));
+    sums
+}
+
+/// The thickness, in cells, of its upper layer that an interface moves up through a face between
+/// cells at this distance from it.
+fn moved(distance: f64) -> f64 {
+    match 1.5 - distance.abs() {
+        ..0.0 => 0.0,
+        u @ ..1.0 => u * u * (2.0 - u * u) / 24.0,
+        u => (1.0 - (u - 1.0).powi(2) * (10.0 + (u - 1.0) * (6.0 - 2.0 * u))) / 24.0,
+    }
+}
+
+/// What passes up through the face below `row`.
+fn exchange(
+    materials: &[Material],
+    interfaces: &[f64],
+    vertical: &Vertical,
+    half: usize,
+    row: usize,
+) -> Sums {
+    let (spans, axis, level) =
+        (&vertical.cells[half], vertical.axis, materials[0].rigidity.len() - 1);
+    let (face, mut flux) = (spans[row][1], [0.0; 6]);
+    let near = |depth: f64| {
+        (depth - face).abs() < 1.5 * axis.spacing && depth > axis.first && depth < axis.last()
+    };
+    for (upper, &depth) in interfaces
+        .iter()
+        .enumerate()
+        .filter(|(_, depth)| face < axis.last() - 1e-6 * axis.spacing && near(**depth))
+    {
+        // The images in the zone's ends let an interface leave the zone without a trace.
+        let [own, above, below] = [depth, 2.0 * axis.first - depth, 2.0 * axis.last() - depth]
+            .map(|at| moved((at - face) / axis.spacing));
+        add_scaled(&mut flux, own - above - below, terms(&materials[upper], level));
+        add_scaled(&mut flux, above + below - own, terms(&materials[upper + 1], level));
+    }
+    if flux == [0.0; 6] {
+        return flux;
+    }
+    let around: Vec<Sums> = spans[row.saturating_sub(1)..spans.len().min(row + 3)]
+        .iter()
+        .map(|&span| sums(materials, interfaces, span, level))
+        .collect();
+    let allowed = [(0, 0), (1, 1), (3, 1), (4, 1), (5, 0)].map(|(n, limit)| {
+        let values = || around.iter().map(|sums| sums[n]);
+        let excess = values().fold(0.0, f64::max) / values().fold(f64::INFINITY, f64::min) - 1.0;
+        // The cubic overshoots a step by about a twentieth.
+        20.0 * MOST_TAKEN[limit] / excess
+    });
+    flux.map(|amount| amount * allowed.into_iter().fold(1.0, f64::min))
+}
+
+/// C11, C12, C13, C33, C44 and C66, in Pa.
+pub type Stiffness = [f64; 6];
+
+pub struct Cell<'a> {
+    materials: &'a [Material],
+    interfaces: &'a [f64],
+    span: [f64; 2],
+    on_surface: bool,
+    /// What the exchange changes. It is the same at every level of relaxation, so that no cell
+    /// gets a negative attenuation.
+    sharpening: Stiffness,
+    pub density: f64,
+}
+
+impl<'a> Cell<'a> {
+    /// Row `k` of the nodes, or with `half` = 1 of the half nodes.
+    pub fn new(
+        materials: &'a [Material],
+        interfaces: &'a [f64],
+        vertical: &Vertical,
+        half: usize,
+        k: usize,
+    ) -> Self {
+        let (spans, relaxed) = (&vertical.cells[half], materials[0].rigidity.len() - 1);
+        let own = sums(materials, interfaces, spans[k], relaxed);
+        let mut sharp = own;
+        for (row, sign) in [(Some(k), 1.0), (k.checked_sub(1), -1.0)] {
+            let flux =
+                row.map_or([0.0; 6], |row| exchange(materials, interfaces, vertical, half, row));
+            add_scaled(&mut sharp, sign / vertical.weight(half, k), flux);
+        }
+        let on_surface = spans[k][0] == 0.0 && half == 0;
+        let [plain, sharpened] = [own, sharp].map(|sums| backus(sums, on_surface));
+        let sharpening = std::array::from_fn(|n| sharpened[n] - plain[n]);
+        Self { materials, interfaces, span: spans[k], on_surface, sharpening, density: sharp[5] }
+    }
+
+    /// With the `level` fastest mechanisms relaxed.
+    pub fn stiffness(&self, level: usize) -> Stiffness {
+        let plain =
+            backus(sums(self.materials, self.interfaces, self.span, level), self.on_surface);
+        std::array::from_fn(|n| plain[n] + self.sharpening[n])
+    }
+}
+
+/// On the free surface σzz = 0 takes the vertical strain out of the law.
+fn backus(
+    [compliance, shear_compliance, coupling, plate, c66, _]: Sums,
+    on_surface: bool,
+) -> Stiffness {
+    let c33 = if on_surface { 0.0 } else { compliance.recip() };
+    let c11 = plate + coupling * coupling * c33;
+    [c11, c11 - 2.0 * c66, coupling * c33, c33, shear_compliance.recip(), c66]
+}
