@@ -65,6 +65,9 @@ def main() -> None:
     write("outcrops.csv", "x_m,y_m,interface,depth_m", outcrops)
     write("true_depths.csv", "name,bedrock_depth_m", [f"T{n:02}," + f"{bedrock_depth(*at):.1f}" for n, at in enumerate(places, 1)])
 
+    columns, lines = np.linspace(0, SIZE_M, 41), np.linspace(0, SIZE_M, 45)
+    write("receivers.csv", "x_m,y_m", [f"{x:.0f},{y:.0f}" for y in lines for x in columns])
+
 
 if __name__ == "__main__":
     main()

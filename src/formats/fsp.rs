@@ -153,15 +153,14 @@ pub fn read(file: &TextFile, job: Overrides, warnings: &mut Warnings) -> Result<
         }
     }
     let refuse = |message: String| Err(Error::input(message).in_file(&file.path).help(CHECK));
-    // Some files state their total before the counts of their segments.
-    let total: f64 = header.announced.iter().sum();
-    if total != rows
-        && !(total == 2.0 * rows && header.announced.first() == Some(&rows))
-        && total > 0.0
-    {
+    // A file of several segments may state their total first.
+    let segments = header.get("nsg").unwrap_or(1.0).max(1.0) as usize;
+    let counts = &header.announced[usize::from(header.announced.len() == segments + 1)..];
+    let total: f64 = counts.iter().sum();
+    if total != rows && total > 0.0 {
         return refuse(format!("the header announces {total} subfaults, but there are {rows}"));
     }
-    if header.get("nsg").is_some_and(|segments| segments > header.announced.len().max(1) as f64) {
+    if segments > counts.len().max(1) {
         return refuse("the file has fewer segments than its header announces".into());
     }
     let (Some(longitude), Some(latitude), Some(depth)) =

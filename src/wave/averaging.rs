@@ -7,9 +7,10 @@
 use super::attenuation::Material;
 use super::vertical::Vertical;
 
-/// The exchange may take at most these shares of a cell's compliance to compression and to shear.
-/// The first keeps the time step stable.
-const MOST_TAKEN: [f64; 2] = [0.08, 0.25];
+/// For each of the `Sums`, how far the exchange may take a cell below the least and above the greatest
+/// value around it. This keeps every cell positive, and slow enough for the time step.
+const LEEWAY: [[f64; 2]; 6] =
+    [[0.88, 9.0], [0.5, 9.0], [-9.0, 9.0], [0.5, 1.08], [0.5, 1.08], [0.94, 9.0]];
 
 /// Each layer's index and its share of the depths between `top` and `bottom`.
 pub fn shares(interfaces: &[f64], [top, bottom]: [f64; 2]) -> impl Iterator<Item = (usize, f64)> {
@@ -91,13 +92,24 @@ fn exchange(
         .iter()
         .map(|&span| sums(materials, interfaces, span, level))
         .collect();
-    let allowed = [(0, 0), (1, 1), (3, 1), (4, 1), (5, 0)].map(|(n, limit)| {
+    let mut share = 1.0_f64;
+    for (n, [floor, ceiling]) in
+        LEEWAY.into_iter().enumerate().filter(|(_, leeway)| leeway[0] > 0.0)
+    {
         let values = || around.iter().map(|sums| sums[n]);
-        let excess = values().fold(0.0, f64::max) / values().fold(f64::INFINITY, f64::min) - 1.0;
-        // The cubic overshoots a step by about a twentieth.
-        20.0 * MOST_TAKEN[limit] / excess
-    });
-    flux.map(|amount| amount * allowed.into_iter().fold(1.0, f64::min))
+        let (least, most) = (
+            floor * values().fold(f64::INFINITY, f64::min),
+            ceiling * values().fold(0.0, f64::max),
+        );
+        for (k, gain) in [(row, flux[n]), (row + 1, -flux[n])] {
+            let own = around[k - row.saturating_sub(1)][n];
+            // Each of a cell's two faces may use half the room.
+            let room =
+                0.5 * vertical.weight(half, k) * if gain > 0.0 { most - own } else { own - least };
+            share = share.min(room / gain.abs());
+        }
+    }
+    flux.map(|amount| amount * share)
 }
 
 /// C11, C12, C13, C33, C44 and C66, in Pa.

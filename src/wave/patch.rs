@@ -16,13 +16,14 @@ pub struct Patch {
     pub neighbours: [[Option<usize>; 2]; 2],
 }
 
-/// Patches along x and y. As many ranks as possible get one, so a small grid may leave some idle.
-pub fn layout(counts: [usize; 2], ranks: usize) -> [usize; 2] {
+/// Patches along x and y, for a grid whose finest zone has `factor` times these `counts`. A small
+/// grid may leave some ranks idle.
+pub fn layout(counts: [usize; 2], factor: usize, ranks: usize) -> [usize; 2] {
     let most = counts.map(|count| (count / NARROWEST).max(1));
     let layouts = (1..=most[0].min(ranks)).map(|across| [across, (ranks / across).min(most[1])]);
     // Time per step: whole blocks along x, and halos, which cost more across x, where they are strided.
     let cost = |layout: &[usize; 2]| {
-        let [nx, ny] = [0, 1].map(|axis| counts[axis].div_ceil(layout[axis]));
+        let [nx, ny] = [0, 1].map(|axis| factor * counts[axis].div_ceil(layout[axis]));
         let sides = layout.map(|count| (count - 1).min(2));
         nx.next_multiple_of(WIDTH) * ny + 6 * sides[0] * ny + sides[1] * nx
     };
@@ -71,7 +72,7 @@ mod tests {
     fn patches_tile_the_grid_for_any_rank_count() {
         let counts = [75, 23];
         for ranks in 1..200 {
-            let layout = layout(counts, ranks);
+            let layout = layout(counts, 1, ranks);
             assert!(layout[0] * layout[1] <= ranks);
             let patches: Vec<_> =
                 (0..layout[0] * layout[1]).map(|r| Patch::of(counts, layout, r, false)).collect();

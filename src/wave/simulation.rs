@@ -119,7 +119,7 @@ impl Simulation {
 
     /// Patches along x and y.
     pub fn layout(&self, ranks: usize) -> [usize; 2] {
-        layout(self.columns(), ranks)
+        layout(self.columns(), RATIO.pow(self.grid.zones.len() as u32 - 1), ranks)
     }
 
     /// One rank's columns in each zone, which lie over the same ground.

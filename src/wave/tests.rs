@@ -1,5 +1,7 @@
 use std::f64::consts::PI;
 
+use rand::{RngExt, SeedableRng};
+
 use super::solver::Solver;
 use super::*;
 use crate::basin::{Basin, Earth};
@@ -292,8 +294,43 @@ fn plane_wave_error(spacing: f64, upper: &[usize]) -> f64 {
 #[test]
 fn a_plane_wave_rings_in_a_layer_as_it_should_and_converges() {
     let errors =
-        [plane_wave_error(100.0, &[]), plane_wave_error(100.0, &[10]), plane_wave_error(25.0, &[])];
+        [plane_wave_error(80.0, &[]), plane_wave_error(80.0, &[12]), plane_wave_error(20.0, &[])];
     assert!(errors[0] < 0.02 && errors[1] < 0.02 && errors[2] < errors[0] / 12.0, "{errors:?}");
+}
+
+#[test]
+fn the_chosen_time_step_is_stable_in_any_stack_of_layers() {
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut failures = Vec::new();
+    for case in 0..300 {
+        let rock = [0.0, 5000.0, rng.random_range(2000.0..3400.0), 2700.0];
+        let layer = |_| {
+            let vs = 100.0 * 30f64.powf(rng.random());
+            let soil = [
+                0.0,
+                (1.6 * vs).max(rng.random_range(300.0..2500.0)),
+                vs,
+                rng.random_range(1300.0..2400.0),
+            ];
+            let [_, vp, vs, density] = if rng.random_bool(0.4) { rock } else { soil };
+            [2.0 * 500f64.powf(rng.random()), vp, vs, density]
+        };
+        let rows: Vec<_> = (0..1 + case % 5).map(layer).chain([rock]).collect();
+        let grid = grid(100.0, 700.0, 1500.0, 0, if case % 3 == 0 { &[10] } else { &[] });
+        let mut simulation = simulation(flat(&rows), grid, 20.0, 4.0, [30.0, 20.0, 150.0]);
+        simulation.timing.step = Survey::new(&simulation.earth, &simulation.grid).longest_step(
+            &simulation.earth,
+            &simulation.grid,
+            &simulation.attenuation,
+        );
+        failures.extend(
+            simulation
+                .run(&World::alone(1), &mut Steps(0))
+                .err()
+                .map(|error| format!("{rows:.0?} {error}")),
+        );
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[test]

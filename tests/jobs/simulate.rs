@@ -26,7 +26,7 @@ moment_rate = { kind = 'cosine', duration_s = 1.2 }
 ";
 pub const MODEL: &str = "thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs\n240,1900,800,1900,60,30\n0,3500,2000,2400,200,100\n";
 
-fn small() -> Sandbox {
+pub fn small() -> Sandbox {
     let sandbox = Sandbox::new(SMALL);
     sandbox.write("model.csv", MODEL);
     sandbox
@@ -67,6 +67,37 @@ fn any_split_of_the_grid_gives_the_same_bits() {
     strip.write("model.csv", MODEL).assert_same_on_ranks("s", &[3], 0);
     let summary = strip.jiban(3, &["check", "job.toml"]).stdout;
     assert!(summary.contains("3 × 1 patch"), "{summary}");
+}
+
+#[test]
+fn any_split_of_two_zones_gives_the_same_bits() {
+    let grid = "x_m = [-8000, 8200], y_m = [-1500, 300], depth_m = 9000";
+    let deep = SMALL
+        .replace("x_m = [-1000, 1200], y_m = [-700, 900], depth_m = 1500", grid)
+        .replace("1.6", "1.0")
+        .replace("2.5", "1.5");
+    // The fault crosses the junction, and the snapshots cross every patch.
+    let deep = deep.replace("width_m = 200", "width_m = 1500").replace(
+        "[[steps.s.sources]]",
+        "snapshots = { interval_s = 0.7, spacing_m = 400 }\n[[steps.s.sources]]",
+    );
+    let sandbox = Sandbox::new(&deep);
+    sandbox.write("model.csv", MODEL).assert_same_on_ranks("s", &[2, 3, 5, 6], 0);
+    let summary = sandbox.jiban(6, &["check", "job.toml"]).stdout;
+    assert!(
+        summary.contains("cells of 300 m")
+            && !summary.contains("1 × 6")
+            && !summary.contains("6 × 1"),
+        "{summary}"
+    );
+}
+
+#[test]
+fn without_a_spacing_the_grid_resolves_the_band() {
+    let sandbox = Sandbox::new(&SMALL.replace("spacing_m = 100, ", ""));
+    let result = sandbox.write("model.csv", MODEL).result_of("s", &[]);
+    assert_eq!(result.values("x")[..2], [-1000.0, -917.0]);
+    assert!(result.text("job").contains("spacing_m = 83"));
 }
 
 #[test]
