@@ -34,9 +34,10 @@ bench: build
 	$(PYTHON) scripts/bench.py
 
 # Remakes the synthetic inputs of the examples.
-inputs:
+inputs: build
 	@scripts/setup.sh science
 	$(PYTHON) scripts/make_tottori.py
+	$(PYTHON) scripts/make_sites.py
 
 # Draws the results of `make run`.
 figure: run

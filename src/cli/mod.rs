@@ -36,16 +36,16 @@ enum Command {
     Run(JobArguments),
     /// Check a job and its inputs, and estimate grid, memory, disk and time
     Check(JobArguments),
-    /// Write the seismograms of a result as SAC or miniSEED
+    /// Write the seismograms or the layered models of a result in another format
     Export(ExportArguments),
 }
 
 #[derive(Args)]
 struct ExportArguments {
-    /// The result of a `simulate` step
+    /// The result of a `simulate` or an `invert` step, or a model file
     #[arg(value_name = "RESULT.nc")]
     result: PathBuf,
-    /// sac or mseed
+    /// sac or mseed for seismograms; geopsy, model96 or csv for models
     #[arg(long)]
     format: String,
     /// Where the files go [default: a folder beside the result, named after it]

@@ -1,12 +1,13 @@
-//! Observed dispersion curves: a table with a header, bare columns, or Dinver text.
+//! Observed dispersion curves: a table with a header, bare columns, Dinver's text and archives, or SURF96.
 
-use std::collections::HashMap;
+use std::path::Path;
 
+use super::by_site::{BySite, SITE};
 use super::table::{Column, Field, Row, Table};
 use super::text::TextFile;
 use super::units::{Doubt, FREQUENCY, LENGTH, NONE, SLOWNESS, SPEED, TIME, WAVE_SPEED};
-use super::{Warnings, dinver};
-use crate::error::{Error, Result, suggest};
+use super::{Warnings, dinver, surf96, target};
+use crate::error::{Result, suggest};
 use crate::layered::dispersion::Wave;
 use crate::site::Pick;
 
@@ -15,20 +16,21 @@ pub const HIGHEST_MODE: usize = 255;
 pub(super) const FREQUENCY_COLUMN: Column =
     Column { names: &["frequency", "freq", "f", "周波数"], units: FREQUENCY };
 pub(super) const SLOWNESS_COLUMN: Column = Column { names: &["slowness"], units: SLOWNESS };
-const PERIOD: Column = Column { names: &["period", "t", "周期"], units: TIME };
+pub(super) const PERIOD: Column = Column { names: &["period", "t", "周期"], units: TIME };
 const WAVELENGTH: Column = Column { names: &["wavelength"], units: LENGTH };
 const VELOCITY: Column = Column {
     names: &["phase_velocity", "velocity", "vel", "c", "v", "vr", "c_mean", "位相速度"],
     units: SPEED,
 };
+const GROUP_VELOCITY: Column = Column { names: &["group_velocity", "群速度"], units: SPEED };
 const DEVIATION: Column = Column {
     names: &["std", "stddev", "sigma", "velstd", "velocity_std", "phase_velocity_std", "error"],
     units: SPEED,
 };
-const SITE: Column = Column { names: &["site", "name", "station"], units: NONE };
 const WAVE: Column = Column { names: &["wave"], units: NONE };
 const MODE: Column = Column { names: &["mode"], units: NONE };
-const COLUMNS: [&Column; 9] = [
+const COLUMNS: [&Column; 10] = [
+    &GROUP_VELOCITY,
     &FREQUENCY_COLUMN,
     &VELOCITY,
     &DEVIATION,
@@ -39,12 +41,6 @@ const COLUMNS: [&Column; 9] = [
     &WAVELENGTH,
     &SLOWNESS_COLUMN,
 ];
-
-/// The curve of one site, or with a `site` column those of many. A bad row spoils only its site.
-pub enum CurveFile {
-    Single(Vec<Pick>),
-    BySite(HashMap<String, Result<Vec<Pick>>>),
-}
 
 pub(super) fn checked_velocity(slowness: Field, row: &Row, velocity: f64) -> Result<f64> {
     match WAVE_SPEED.doubt(velocity) {
@@ -61,6 +57,7 @@ struct Fields<'a> {
     frequency: fn(f64, f64) -> f64,
     ordinate: Field<'a>,
     is_slowness: bool,
+    is_group: bool,
     deviation: Option<Field<'a>>,
     wave: Option<Field<'a>>,
     mode: Option<Field<'a>>,
@@ -80,7 +77,9 @@ impl<'a> Fields<'a> {
         let (ordinate, is_slowness) = match (table.require(&VELOCITY), table.find(&SLOWNESS_COLUMN))
         {
             (Err(_), Some(slowness)) => (slowness, true),
-            (velocity, _) => (velocity?, false),
+            (velocity, _) => {
+                (velocity.or_else(|error| table.find(&GROUP_VELOCITY).ok_or(error))?, false)
+            }
         };
         let mut deviation = table.find(&DEVIATION);
         if let Some(field) = deviation.as_mut().filter(|field| !field.has_unit()) {
@@ -92,7 +91,8 @@ impl<'a> Fields<'a> {
             field.factor = ordinate.factor;
         }
         let (wave, mode) = (table.find(&WAVE), table.find(&MODE));
-        Ok(Self { abscissa, frequency, ordinate, is_slowness, deviation, wave, mode })
+        let is_group = !is_slowness && table.find(&VELOCITY).is_none();
+        Ok(Self { abscissa, frequency, ordinate, is_slowness, is_group, deviation, wave, mode })
     }
 
     fn pick(&self, row: &Row) -> Result<Pick> {
@@ -117,15 +117,25 @@ impl<'a> Fields<'a> {
                 field.error(row, "is unknown").help(suggest(&given, &Wave::NAMES.map(|w| w.0)))
             })
         })?;
-        let mode = self.mode.map_or(Ok(0), |field| field.whole(row, 0, HIGHEST_MODE))?;
+        let mode = match self.mode {
+            Some(field)
+                if !self.is_group
+                    && ["", "?", "-1", "unknown"].contains(&&*field.text(row).to_lowercase()) =>
+            {
+                None
+            }
+            field => Some(field.map_or(Ok(0), |field| field.whole(row, 0, HIGHEST_MODE))?),
+        };
         let frequency = (self.frequency)(self.abscissa.positive(row)?, velocity);
-        Ok(Pick { wave, mode, frequency, velocity, deviation })
+        Ok(Pick { is_group: self.is_group, wave, mode, frequency, velocity, deviation })
     }
 }
 
 /// Whether velocity mostly grows with frequency, as it seems to when periods are taken for hertz.
 pub fn rises_with_frequency(picks: &[Pick]) -> bool {
-    let fundamental = picks.iter().filter(|pick| (pick.wave, pick.mode) == (Wave::Rayleigh, 0));
+    let fundamental = picks
+        .iter()
+        .filter(|pick| !pick.is_group && (pick.wave, pick.mode) == (Wave::Rayleigh, Some(0)));
     let mut curve: Vec<_> = fundamental.collect();
     curve.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
     let third = curve.len() / 3;
@@ -155,6 +165,7 @@ fn read_bare(file: &TextFile, table: &Table) -> Result<Vec<Pick>> {
             frequency: |frequency, _| frequency,
             ordinate,
             is_slowness: false,
+            is_group: false,
             deviation: table.bare(2, &DEVIATION),
             wave: None,
             mode: None,
@@ -169,43 +180,25 @@ fn read_bare(file: &TextFile, table: &Table) -> Result<Vec<Pick>> {
     Ok(picks)
 }
 
-impl CurveFile {
-    pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Self> {
-        let table = Table::parse(file, &COLUMNS, warnings)?;
-        if table.headings().is_empty() {
-            return read_bare(file, &table).map(Self::Single);
-        }
-        let fields = Fields::named(&table)?;
-        let Some(site) = table.find(&SITE) else {
-            let picks = table.rows.iter().map(|row| fields.pick(row));
-            return picks.collect::<Result<_>>().map(Self::Single);
-        };
-        let mut sites = HashMap::new();
-        for row in &table.rows {
-            let name = Some(site.text(row)).filter(|name| !name.is_empty());
-            let name = name.map_or_else(|| site.label(row), Ok)?;
-            let curve = sites.entry(name.to_owned()).or_insert(Ok(Vec::new()));
-            match (curve.as_mut(), fields.pick(row)) {
-                (Ok(picks), Ok(pick)) => picks.push(pick),
-                (Ok(_), Err(error)) => *curve = Err(error),
-                (Err(_), _) => {}
-            }
-        }
-        Ok(Self::BySite(sites))
+pub fn read(path: &Path, bytes: &[u8], warnings: &mut Warnings) -> Result<BySite<Pick>> {
+    if target::detect(bytes) {
+        return target::read(path, bytes, warnings).map(BySite::Single);
     }
-
-    pub fn picks(&self, site: &str) -> Result<Vec<Pick>> {
-        match self {
-            Self::Single(picks) if picks.is_empty() => {
-                Err(Error::input("no row is marked as valid").help("give some rows a weight"))
-            }
-            Self::Single(picks) => Ok(picks.clone()),
-            Self::BySite(sites) => sites.get(site).cloned().unwrap_or_else(|| {
-                Err(Error::input(format!("no row has the site `{site}`"))
-                    .help("spell the site's name alike in both files"))
-            }),
-        }
+    let file = TextFile::decode(path, bytes, warnings)?;
+    if surf96::detect(&file) {
+        return surf96::read(&file, warnings).map(BySite::Single);
     }
+    let table = Table::parse(&file, &COLUMNS, warnings)?;
+    if table.headings().is_empty() {
+        return read_bare(&file, &table).map(BySite::Single);
+    }
+    let fields = Fields::named(&table)?;
+    if !fields.is_group && table.find(&GROUP_VELOCITY).is_some() {
+        return Err(table
+            .header_error("the table has both phase and group velocities")
+            .help("keep one, or give both as SURF96 lines"));
+    }
+    BySite::read(&table, |row| fields.pick(row))
 }
 
 #[cfg(test)]
@@ -213,7 +206,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str, site: &str) -> Result<Vec<Pick>> {
-        CurveFile::read(&TextFile::of(text), &mut Vec::new())?.picks(site)
+        super::read(Path::new("a"), text.as_bytes(), &mut Vec::new())?.of(site)
     }
 
     #[test]
@@ -224,6 +217,7 @@ mod tests {
             "frequency_hz,phase_velocity_m_s,std_m_s\n2,400,20".to_owned(),
             "Period [s];Velocity (km/s);Std\n0,5;0,4;0,02".to_owned(),
             "wavelength (m)\tc (m/s)\tsigma (m/s)\n200\t400\t20".to_owned(),
+            "SURF96 R U X 0 0.5 0.4 0.02 8.5\n\nSURF96 R G X 0 2 1e-4 0".to_owned(),
             "#Frequency,Velocity,Velstd\n2,400,20".to_owned(),
             "  2.0e0  4.0e2  20\n".to_owned(),
             format!(
@@ -247,7 +241,7 @@ mod tests {
         for text in [gpdc, "wave,mode,f,c\nLove,0,2,250\nL,1,2,500\n"] {
             let picks = read(text, "A").unwrap();
             let found: Vec<_> = picks.iter().map(|p| (p.wave, p.mode, p.velocity)).collect();
-            assert_eq!(found, [(Wave::Love, 0, 250.0), (Wave::Love, 1, 500.0)]);
+            assert_eq!(found, [(Wave::Love, Some(0), 250.0), (Wave::Love, Some(1), 500.0)]);
         }
     }
 
@@ -260,7 +254,7 @@ mod tests {
             ),
             ("2 0.31\n3 0.25\n", "looks like km/s"),
             ("0.2 200\n0.5 300\n1 700\n", "may be period"),
-            ("frequency_hz,group_velocity_m_s\n2,300", "no column `phase_velocity_m_s`"),
+            ("frequency_hz,speed_m_s\n2,300", "no column `phase_velocity_m_s`"),
             ("2 300 280 320\n", "unclear"),
         ] {
             let error = read(text, "A").unwrap_err().to_string();

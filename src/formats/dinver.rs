@@ -1,7 +1,7 @@
 //! Geopsy's curves as text: frequency, slowness, and optionally deviation, weight and validity.
 
 use super::curve::{FREQUENCY_COLUMN, SLOWNESS_COLUMN, checked_velocity};
-use super::table::{Column, Field, Row, Table};
+use super::table::{Column, Table};
 use super::text::TextFile;
 use super::units::NONE;
 use crate::error::Result;
@@ -11,22 +11,20 @@ use crate::site::Pick;
 const DEVIATION: Column = Column { names: &["deviation"], units: NONE };
 const WEIGHT: Column = Column { names: &["weight"], units: NONE };
 
-/// Standard deviation over velocity, from either of Geopsy's conventions.
-fn variation(field: Field, row: &Row, slowness: f64) -> Result<Option<f64>> {
-    let value = field.number(row)?;
+/// Standard deviation over velocity, if there is one, from either of Geopsy's conventions; None for a
+/// value that fits neither.
+pub(super) fn variation(value: f64, slowness: f64) -> Option<Option<f64>> {
     if value == 0.0 || value == 1.0 {
-        Ok(None)
-    } else if value > 1.0 {
+        Some(None)
+    } else if (1.0..1e3).contains(&value) {
         // Version 3 holds the factor ((1 + v) + 1/(1 − v))/2.
-        Ok(Some(value - (value * value - 2.0 * value + 2.0).sqrt()))
-    } else if value > 0.0 && value < slowness {
+        Some(Some(value - (value * value - 2.0 * value + 2.0).sqrt()))
+    } else {
         // Version 2 holds the half-width in slowness, p v/(1 − v²).
         let ratio = value / slowness;
-        Ok(Some(2.0 * ratio / (1.0 + (1.0 + 4.0 * ratio * ratio).sqrt())))
-    } else {
-        Err(field
-            .error(row, "is neither a deviation of the slowness nor a factor above 1")
-            .help("export the curve from Geopsy again, or use a header with `std_m_s`"))
+        (0.0..1.0)
+            .contains(&ratio)
+            .then(|| Some(2.0 * ratio / (1.0 + (1.0 + 4.0 * ratio * ratio).sqrt())))
     }
 }
 
@@ -59,11 +57,23 @@ pub fn read(file: &TextFile, table: &Table) -> Result<Vec<Pick>> {
         }
         let velocity = checked_velocity(slowness, row, slowness.positive(row)?.recip())?;
         let deviation = table.bare(2, &DEVIATION);
-        let variation =
-            deviation.map_or(Ok(None), |field| variation(field, row, velocity.recip()))?;
+        let variation = deviation.map_or(Ok(None), |field| {
+            variation(field.number(row)?, velocity.recip()).ok_or_else(|| {
+                field
+                    .error(row, "is neither a deviation of the slowness nor a factor above 1")
+                    .help("export the curve from Geopsy again, or use a header with `std_m_s`")
+            })
+        })?;
         let (wave, mode) = modes[row.line - 1];
         let deviation = variation.map(|variation| variation * velocity);
-        picks.push(Pick { wave, mode, frequency: frequency.positive(row)?, velocity, deviation });
+        picks.push(Pick {
+            is_group: false,
+            wave,
+            mode: Some(mode),
+            frequency: frequency.positive(row)?,
+            velocity,
+            deviation,
+        });
     }
     Ok(picks)
 }

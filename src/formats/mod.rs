@@ -1,20 +1,26 @@
 //! Files: one module for each format, and the readers that they share.
 
 pub mod atomic;
+pub mod by_site;
 pub mod curve;
 pub mod dataset;
 mod dinver;
 pub mod fsp;
+pub mod geopsy;
 pub mod miniseed;
 pub mod model;
+pub mod model96;
 pub mod netcdf;
 mod number;
 mod overrides;
 pub mod rupture;
 pub mod sac;
+pub mod series;
 pub mod settings;
 pub mod srf;
+mod surf96;
 pub mod table;
+mod target;
 pub mod text;
 pub mod trace;
 pub mod units;

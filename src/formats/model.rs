@@ -1,12 +1,13 @@
-//! Layered models as tables: a row for each layer, and a `model` column if there are several.
+//! Layered models in any format, and as tables: a row for each layer, and a `model` column if there
+//! are several.
 
 use std::collections::HashMap;
 
-use super::Warnings;
 use super::table::{Column, Field, Row, Table};
 use super::text::TextFile;
 use super::units::{DENSITY, GROUND_DENSITY, LENGTH, NONE, SPEED, WAVE_SPEED};
-use crate::error::Result;
+use super::{Warnings, geopsy, model96, number};
+use crate::error::{Error, Result};
 use crate::layered::{Layer, LayeredModel, MaterialRule, Relation, VpRule};
 
 pub const MOST_LAYERS: usize = 1000;
@@ -26,51 +27,115 @@ pub struct Models {
     pub models: Vec<LayeredModel>,
 }
 
-fn read_layer(table: &Table, row: &Row, relation: Option<Relation>) -> Result<Layer> {
+fn read_layer(table: &Table, row: &Row, relation: &Relation, thickness: f64) -> Result<Layer> {
     let given = |column| table.find(column).filter(|field: &Field| !field.text(row).is_empty());
     let quality = |column| given(column).map_or(Ok(None), |field| field.any_number(row));
     let vs = table.require(&VS)?;
     let vs = if vs.number(row)? == 0.0 { 0.0 } else { vs.believable(row, &WAVE_SPEED)? };
     let vp = given(&VP).map(|field| field.believable(row, &WAVE_SPEED)).transpose()?;
     let rule = MaterialRule {
-        vp: vp.map(VpRule::Speed),
+        vp: vp.map(|vp| (VpRule::Speed, vp)),
         density: given(&RHO).map(|field| field.believable(row, &GROUND_DENSITY)).transpose()?,
         qp: quality(&QP)?,
         qs: quality(&QS)?.filter(|_| vs > 0.0),
         q_exponent: quality(&Q_EXPONENT)?.unwrap_or(0.0),
-        relation,
     };
-    rule.check(vs).map_err(|error| error.on_line(&table.path, row.line))?;
-    let thickness = table.require(&THICKNESS)?;
-    let thickness = match thickness.text(row) {
-        "-" | "∞" => 0.0,
-        _ => thickness.any_number(row)?.unwrap_or(0.0),
-    };
-    Ok(rule.layer(thickness, vs))
+    rule.checked(relation, thickness, vs).map_err(|error| error.on_line(&table.path, row.line))
 }
 
-fn read_model(table: &Table, rows: &[&Row], relation: Option<Relation>) -> Result<Vec<Layer>> {
-    if let Some(row) = rows.get(MOST_LAYERS) {
-        return Err(table
-            .error(row, format!("the model has more than {MOST_LAYERS} layers"))
-            .help("merge thin layers; if these are several models, add a `model` column"));
-    }
-    let layers = rows.iter().enumerate().map(|(index, row)| {
-        let layer = read_layer(table, row, relation)?;
-        layer.check_in_stack(index, rows.len()).map_err(|e| e.on_line(&table.path, row.line))?;
-        Ok(layer)
+/// The lines after the first `skip` that are not comments, each with its number and its values.
+pub(super) fn numeric_lines(file: &TextFile, skip: usize) -> Result<Vec<(usize, Vec<f64>)>> {
+    let lines = (1..)
+        .zip(file.text.lines())
+        .skip(skip)
+        .filter(|(_, text)| !text.trim().is_empty() && !text.trim_start().starts_with('#'));
+    let lines = lines.map(|(line, text)| {
+        let value = |word| {
+            number::parse(word, false).map_err(|why| {
+                Error::input(format!("`{word}` {why}"))
+                    .on_line(&file.path, line)
+                    .help("write it plainly, like 1234.5")
+            })
+        };
+        Ok((line, text.split_whitespace().map(value).collect::<Result<_>>()?))
     });
-    layers.collect()
+    lines.collect()
 }
 
-pub fn read(
-    file: &TextFile,
-    relation: Option<Relation>,
-    warnings: &mut Warnings,
-) -> Result<Models> {
+/// The model of these layers, each with its line.
+pub(super) fn stack(file: &TextFile, rows: Vec<(usize, Layer)>) -> Result<LayeredModel> {
+    for (index, (line, layer)) in rows.iter().enumerate() {
+        let speeds = [layer.vp, if layer.is_fluid() { layer.vp } else { layer.vs }];
+        let error = if index == MOST_LAYERS {
+            Error::input(format!("the model has more than {MOST_LAYERS} layers"))
+                .help("merge thin layers; if these are several models, add a `model` column")
+        } else if speeds.iter().any(|speed| WAVE_SPEED.doubt(*speed).is_some())
+            || GROUND_DENSITY.doubt(layer.density).is_some()
+        {
+            Error::input(format!(
+                "Vp {} m/s, Vs {} m/s and density {} kg/m³ are not believable",
+                layer.vp, layer.vs, layer.density
+            ))
+            .help("check the units that the format prescribes")
+        } else if let Err(error) = layer.check_in_stack(index, rows.len()) {
+            error
+        } else {
+            continue;
+        };
+        return Err(error.on_line(&file.path, *line));
+    }
+    LayeredModel::new(rows.into_iter().map(|row| row.1).collect())
+        .map_err(|error| error.in_file(&file.path))
+}
+
+/// A table of materials, from which other layers are interpolated by their Vs.
+pub fn read_relation(file: &TextFile, warnings: &mut Warnings) -> Result<Relation> {
+    let table = Table::parse(file, &[&VS, &VP, &RHO, &QP, &QS], warnings)?;
+    let mut rows: Vec<Layer> = table
+        .rows
+        .iter()
+        .map(|row| read_layer(&table, row, &Relation::None, 0.0))
+        .collect::<Result<_>>()?;
+    rows.sort_by(|a, b| a.vs.total_cmp(&b.vs));
+    if rows.len() < 2 || rows.windows(2).any(|pair| pair[0].vs == pair[1].vs) {
+        return Err(table
+            .header_error("a relation needs two or more rows, each with its own Vs")
+            .help("add or remove rows"));
+    }
+    Ok(Relation::Table(rows.into()))
+}
+
+/// As `read` takes it back.
+pub fn encode(name: &str, model: &LayeredModel) -> String {
+    let rows =
+        model.layers().iter().map(|Layer { thickness, vp, vs, density, qp, qs, q_exponent }| {
+            let [qp, qs] =
+                [qp, qs].map(|q| if q.is_finite() { q.to_string() } else { String::new() });
+            format!(
+                "{thickness},{vp},{vs},{density},{qp},{qs},{q_exponent}
+"
+            )
+        });
+    // Without its separators the name stays one cell of a spreadsheet, which begins with `#`.
+    format!(
+        "# {}
+thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs,q_exponent
+{}",
+        name.replace([',', ';', '"'], " "),
+        rows.collect::<String>()
+    )
+}
+
+pub fn read(file: &TextFile, relation: &Relation, warnings: &mut Warnings) -> Result<Models> {
+    if model96::detect(file) {
+        return model96::read(file, warnings);
+    }
+    if geopsy::detect(file) {
+        return geopsy::read(file, warnings);
+    }
     let table =
         Table::parse(file, &[&THICKNESS, &VP, &VS, &RHO, &QP, &QS, &Q_EXPONENT, &MODEL], warnings)?;
-    let name = table.find(&MODEL);
+    let (name, thickness) = (table.find(&MODEL), table.require(&THICKNESS)?);
     let (mut names, mut groups) = (Vec::new(), Vec::<Vec<&Row>>::new());
     let mut places = HashMap::new();
     for row in &table.rows {
@@ -84,11 +149,19 @@ pub fn read(
     }
     let (mut models, mut bottomed) = (Vec::new(), None);
     for rows in &groups {
-        let layers = read_model(&table, rows, relation)?;
-        if layers.last().is_some_and(|layer| layer.thickness.is_normal()) {
+        let layers = rows.iter().map(|&row| {
+            let thickness = if ["-", "∞"].contains(&thickness.text(row)) {
+                None
+            } else {
+                thickness.any_number(row)?
+            };
+            Ok((row.line, read_layer(&table, row, relation, thickness.unwrap_or(0.0))?))
+        });
+        let layers: Vec<_> = layers.collect::<Result<_>>()?;
+        if layers.last().is_some_and(|(_, layer)| layer.thickness.is_normal()) {
             bottomed = bottomed.or(rows.last());
         }
-        models.push(LayeredModel::new(layers)?);
+        models.push(stack(file, layers)?);
     }
     warnings.extend(bottomed.map(|row| {
         let note =

@@ -97,6 +97,26 @@ impl Setting {
         Self(Rc::new(Node { key: key.to_owned(), value, place: place.to_owned(), is_default }))
     }
 
+    /// A table with this value under `key`, for settings that have a short form.
+    pub fn wrapped(&self, key: &str) -> Self {
+        Self::new(
+            self.key(),
+            toml::Table::from_iter([(key.to_owned(), self.to_toml(false))]).into(),
+            self.place(),
+            false,
+        )
+    }
+
+    /// An empty table in this setting's place.
+    pub fn emptied(&self) -> Self {
+        Self::new(self.key(), toml::Table::new().into(), self.place(), false)
+    }
+
+    /// A copy whose defaults do not enter the resolved job.
+    pub fn copied(&self) -> Self {
+        Self::new(self.key(), self.to_toml(false), self.place(), false)
+    }
+
     pub fn key(&self) -> &str {
         &self.0.key
     }

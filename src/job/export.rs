@@ -5,19 +5,34 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, suggest};
 use crate::formats::dataset::Dataset;
+use crate::formats::text::{TextFile, read_bytes};
 use crate::formats::trace::Trace;
-use crate::formats::{atomic, miniseed, netcdf, sac};
+use crate::formats::{atomic, geopsy, miniseed, model, model96, netcdf, sac};
+use crate::layered::{LayeredModel, Relation};
+use crate::tasks::stored_sites;
 
-type Encoder = fn(&Trace) -> Vec<u8>;
+#[derive(Clone, Copy)]
+enum Writer {
+    /// With whether a file holds all three components.
+    Traces(fn(&Trace) -> Vec<u8>, bool),
+    /// Takes the model's name.
+    Model(fn(&str, &LayeredModel) -> String),
+}
 
-/// Each format's name and extension, its encoder, and whether a file holds all three components.
-const FORMATS: [(&str, &str, Encoder, bool); 3] = [
-    ("sac", "sac", sac::encode, false),
-    ("mseed", "mseed", miniseed::encode, true),
-    ("miniseed", "mseed", miniseed::encode, true),
+/// Each format's name, its extension and its writer.
+const FORMATS: [(&str, &str, Writer); 6] = [
+    ("sac", "sac", Writer::Traces(sac::encode, false)),
+    ("mseed", "mseed", Writer::Traces(miniseed::encode, true)),
+    ("miniseed", "mseed", Writer::Traces(miniseed::encode, true)),
+    ("geopsy", "model", Writer::Model(geopsy::encode)),
+    ("model96", "mod", Writer::Model(model96::encode)),
+    ("csv", "csv", Writer::Model(model::encode)),
 ];
 
-/// The seismograms of a result, on their way to another format.
+/// A file's name without its extension, and its contents.
+type Files = Vec<(String, Vec<u8>)>;
+
+/// The seismograms or layered models of a result, on their way to another format.
 ///
 /// ```no_run
 /// let files = jiban::Export::new("out/job/quake.nc", "sac").write("seismograms")?;
@@ -30,25 +45,33 @@ pub struct Export {
     origin_time: String,
 }
 
-/// The receivers' own names if all can be SEED station codes, or else their numbers.
+/// The names if all are usable and distinct, or else their numbers; `rule` says what is usable.
+fn usable_or_numbered(
+    names: &[String],
+    is_usable: impl Fn(&String) -> bool,
+    rule: &str,
+) -> Vec<String> {
+    let distinct: HashSet<_> = names.iter().map(|name| name.to_uppercase()).collect();
+    if names.iter().all(is_usable) && distinct.len() == names.len() {
+        return names.to_vec();
+    }
+    log::warn!("{rule}, so the files are numbered in the result's order");
+    (1..=names.len()).map(|number| number.to_string()).collect()
+}
+
 fn station_codes(result: &Dataset, count: usize) -> Vec<String> {
-    let numbered = || (1..=count).map(|number| number.to_string()).collect();
-    let Ok(names) = result.labels("receiver") else { return numbered() };
+    let Ok(names) = result.labels("receiver") else {
+        return (1..=count).map(|number| number.to_string()).collect();
+    };
     let is_code = |name: &String| {
         (1..=5).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
     };
-    let distinct: HashSet<_> = names.iter().map(|name| name.to_uppercase()).collect();
-    if names.iter().all(is_code) && distinct.len() == count {
-        return names.to_vec();
-    }
-    log::warn!(
-        "a station code is up to five letters and digits, so the receivers are numbered in their order"
-    );
-    numbered()
+    usable_or_numbered(names, is_code, "a station code is up to five letters and digits")
 }
 
 impl Export {
-    /// `format` is `sac` or `mseed`.
+    /// `format` is `sac` or `mseed` for the result of `simulate`. It is `geopsy`, `model96` or `csv`
+    /// for that of `invert`, or for a model file.
     pub fn new(result: impl Into<PathBuf>, format: &str) -> Self {
         Self {
             result: result.into(),
@@ -66,13 +89,54 @@ impl Export {
 
     /// Writes the files into `folder`, and gives their paths.
     pub fn write(&self, folder: impl AsRef<Path>) -> std::result::Result<Vec<PathBuf>, Error> {
-        let Some(&(_, extension, encode, joined)) =
-            FORMATS.iter().find(|format| format.0 == self.format)
+        let Some(&(_, extension, writer)) = FORMATS.iter().find(|format| format.0 == self.format)
         else {
             let names = FORMATS.map(|format| format.0);
             return Err(Error::input(format!("there is no format `{}`", self.format))
                 .help(suggest(&self.format, &names)));
         };
+        let files = match writer {
+            Writer::Traces(encode, joined) => self.traces(encode, joined)?,
+            Writer::Model(encode) => self.models(encode)?,
+        };
+        let write = |(name, bytes): &(String, Vec<u8>)| {
+            let path = folder.as_ref().join(format!("{name}.{extension}"));
+            atomic::write(&path, bytes).map(|()| path)
+        };
+        files.iter().map(write).collect()
+    }
+
+    /// Files are named after their sites where all names suit a file, and are otherwise numbered.
+    fn models(&self, encode: fn(&str, &LayeredModel) -> String) -> Result<Files> {
+        let (names, models): (Vec<String>, Vec<LayeredModel>) = if netcdf::is_netcdf(&self.result) {
+            let result = netcdf::read(&self.result)?;
+            let (sites, _) = stored_sites(&result).map_err(|error| {
+                error.in_file(&self.result).help("name a result of `invert` whose models have Vp")
+            })?;
+            sites.into_iter().map(|site| (site.name, site.model)).unzip()
+        } else {
+            let mut warnings = Vec::new();
+            let file = TextFile::decode(&self.result, &read_bytes(&self.result)?, &mut warnings)?;
+            let read = model::read(&file, &Relation::None, &mut warnings)?;
+            warnings.iter().for_each(|warning| log::warn!("{warning}"));
+            (read.names.unwrap_or_else(|| vec!["model".into()]), read.models)
+        };
+        let is_plain = |name: &String| {
+            name.len() <= 100
+                && !name.starts_with('-')
+                && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
+        };
+        let stems =
+            usable_or_numbered(&names, is_plain, "a file's name is letters, digits, `_` and `-`");
+        let files = stems.into_iter().zip(names.iter().zip(&models));
+        Ok(files
+            .map(|(stem, (name, model))| {
+                (stem, encode(&name.replace(char::is_control, " "), model).into_bytes())
+            })
+            .collect())
+    }
+
+    fn traces(&self, encode: fn(&Trace) -> Vec<u8>, joined: bool) -> Result<Files> {
         let start = self.origin_time.parse::<jiff::Timestamp>().ok();
         let start = start
             .filter(|time| (-20_000_000_000..20_000_000_000).contains(&time.as_second()))
@@ -99,7 +163,7 @@ impl Export {
                 .help("name a `simulate` result with 1 to 99,999 receivers")
         })?;
 
-        let mut paths = Vec::new();
+        let mut files = Vec::new();
         for (receiver, station) in station_codes(&result, places[0].len()).iter().enumerate() {
             let traces = [0, 1, 2].map(|component| Trace {
                 station,
@@ -110,12 +174,14 @@ impl Export {
                 samples: &velocity[(3 * receiver + component) * times.len()..][..times.len()],
             });
             for file in traces.chunks(if joined { 3 } else { 1 }) {
-                let channel = if joined { String::new() } else { file[0].channel() + "." };
-                let path = folder.as_ref().join(format!("{station}.{channel}{extension}"));
-                atomic::write(&path, &file.iter().flat_map(encode).collect::<Vec<_>>())?;
-                paths.push(path);
+                let name = if joined {
+                    station.clone()
+                } else {
+                    format!("{station}.{}", file[0].channel())
+                };
+                files.push((name, file.iter().flat_map(encode).collect()));
             }
         }
-        Ok(paths)
+        Ok(files)
     }
 }

@@ -1,8 +1,18 @@
-//! The 1D earth: a stack of layers, relations between their properties, and its surface waves.
+//! The 1D earth: a stack of layers, relations between their properties, and its response to waves.
 
+mod diffuse;
 pub mod dispersion;
+mod hv_peak;
 mod model;
+mod psv;
+mod receiver_function;
 mod relation;
+mod response;
+mod sh;
+mod stiffness;
+#[cfg(test)]
+mod tests;
 
 pub use model::{Layer, LayeredModel};
 pub use relation::{MaterialRule, Relation, VpRule};
+pub use response::{Point, Probe, Response, Setup};

@@ -1,5 +1,6 @@
 //! Flat, homogeneous layers over a half-space.
 
+use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -37,6 +38,15 @@ impl Layer {
     /// Shear modulus in Pa.
     pub(crate) fn rigidity(&self) -> f64 {
         self.density * self.vs * self.vs
+    }
+
+    /// The squared complex slowness of P and S waves (Silva 1976), with time as exp(−iωt).
+    pub(crate) fn slowness_squared(&self, frequency: f64) -> [Complex64; 2] {
+        let growth = if self.q_exponent == 0.0 { 1.0 } else { frequency.powf(self.q_exponent) };
+        [(self.vp, self.qp), (self.vs, self.qs)].map(|(speed, quality)| {
+            let loss = (quality * growth).recip();
+            Complex64::new(1.0, loss) * 2.0 / (speed * speed * (1.0 + (1.0 + loss * loss).sqrt()))
+        })
     }
 
     /// Refuses what no material can be.
@@ -113,6 +123,11 @@ impl LayeredModel {
         &self.layers
     }
 
+    /// For searches, whose bounds were checked beforehand.
+    pub(crate) fn unchecked(layers: Vec<Layer>) -> Self {
+        Self { layers }
+    }
+
     /// For searches, which vary a model within bounds that were checked beforehand.
     pub(crate) fn layers_mut(&mut self) -> &mut [Layer] {
         &mut self.layers
@@ -144,15 +159,23 @@ impl LayeredModel {
         self.interface_depths().last().unwrap_or(0.0)
     }
 
-    /// 30 m over the S-wave travel time through the top 30 m of solid ground.
-    pub(crate) fn vs30(&self) -> f64 {
-        let (mut left, mut time) = (30.0_f64, 0.0);
+    /// The vertical S-wave travel time through this much of the solid ground, in seconds.
+    pub(crate) fn shear_time(&self, depth: f64) -> f64 {
+        let (mut left, mut time) = (depth, 0.0);
         for layer in self.strata() {
             let part = layer.thickness.min(left);
             time += part / layer.vs;
             left -= part;
         }
-        30.0 / (time + left / self.half_space().vs)
+        time + left / self.half_space().vs
+    }
+
+    pub(crate) fn vs30(&self) -> f64 {
+        30.0 / self.shear_time(30.0)
+    }
+
+    pub(crate) fn layer_at(&self, depth: f64) -> &Layer {
+        &self.layers[self.interface_depths().take_while(|&base| base <= depth).count()]
     }
 }
 

@@ -2,10 +2,11 @@
 //! coding, tournaments, multi-point crossover, elitism, and mutation that rises as diversity falls.
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
-use super::{Accuracy, Candidate, Problem};
+use super::{Accuracy, Candidate, Population, Problem};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct GeneticSettings {
@@ -23,15 +24,17 @@ pub struct GeneticSettings {
 /// The lower limits of high and of middling diversity.
 const DIVERSITY_LEVELS: [f64; 2] = [0.1, 0.02];
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Individual {
+#[derive(Clone, Debug)]
+struct Individual {
     /// One Gray code for each parameter.
     genes: Vec<u32>,
     misfit: f64,
 }
 
-pub struct Population {
+pub struct GrayPopulation {
     settings: GeneticSettings,
+    /// Whether the better half of each generation replaces the worse half of the tournaments' winners.
+    thesis_elitism: bool,
     /// Best first.
     members: Vec<Individual>,
     rng: Xoshiro256PlusPlus,
@@ -53,18 +56,19 @@ impl GeneticSettings {
     }
 }
 
-impl Population {
+impl GrayPopulation {
     pub fn new(
         settings: GeneticSettings,
+        thesis_elitism: bool,
         mut rng: Xoshiro256PlusPlus,
-        problem: &mut impl Problem,
+        problem: &mut dyn Problem,
     ) -> Self {
         let members = (0..settings.population).map(|_| {
             let gene = |_| rng.random::<u32>() & settings.largest_gene();
             let genes: Vec<u32> = (0..problem.dimension()).map(gene).collect();
             Individual { misfit: problem.misfit(&settings.point(&genes), Accuracy::Rough), genes }
         });
-        let mut population = Self { settings, members: members.collect(), rng };
+        let mut population = Self { settings, thesis_elitism, members: members.collect(), rng };
         population.rank();
         population
     }
@@ -73,25 +77,8 @@ impl Population {
         self.members.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
     }
 
-    /// The members from the best down.
-    pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
-        let members = self.members.iter();
-        members.map(|one| Candidate { point: self.settings.point(&one.genes), misfit: one.misfit })
-    }
-
-    pub fn emigrants(&self, count: usize) -> Vec<Individual> {
-        self.members[..count].to_vec()
-    }
-
-    /// Puts the immigrants in place of the worst members.
-    pub fn receive(&mut self, immigrants: &[Individual]) {
-        self.members.truncate(self.members.len() - immigrants.len());
-        self.members.extend_from_slice(immigrants);
-        self.rank();
-    }
-
     /// The mean, over the parameters, of their standard deviation over their mean (equation 2.2).
-    fn diversity(&self, chosen: &[usize], problem: &impl Problem) -> f64 {
+    fn diversity(&self, chosen: &[usize], problem: &dyn Problem) -> f64 {
         let count = chosen.len() as f64;
         let variation = |index: usize| {
             let (mut sum, mut squares) = (0.0, 0.0);
@@ -134,9 +121,49 @@ impl Population {
         }
     }
 
-    pub fn evolve(&mut self, problem: &mut impl Problem) {
+    /// The elitism of the thesis; the worst member, should it be chosen, also gives way to the best.
+    fn favour_the_better_half(&mut self, parents: &mut [usize]) {
+        let count = parents.len();
+        parents.sort_unstable();
+        parents[count - count / 2..].iter_mut().zip(0..).for_each(|(parent, rank)| *parent = rank);
+        parents
+            .iter_mut()
+            .filter(|parent| **parent == self.members.len() - 1)
+            .for_each(|parent| *parent = 0);
+        parents.shuffle(&mut self.rng);
+    }
+}
+
+impl Population for GrayPopulation {
+    fn candidates(&self) -> Box<dyn Iterator<Item = Candidate> + '_> {
+        Box::new(
+            self.members.iter().map(|one| Candidate {
+                point: self.settings.point(&one.genes),
+                misfit: one.misfit,
+            }),
+        )
+    }
+
+    fn receive(&mut self, immigrants: &[Candidate]) {
+        self.members.truncate(self.members.len() - immigrants.len());
+        for Candidate { point, misfit } in immigrants {
+            let binary = point
+                .iter()
+                .map(|at| (at * f64::from(self.settings.largest_gene())).round() as u32);
+            self.members.push(Individual {
+                genes: binary.map(|code| code ^ (code >> 1)).collect(),
+                misfit: *misfit,
+            });
+        }
+        self.rank();
+    }
+
+    fn evolve(&mut self, problem: &mut dyn Problem) {
         let GeneticSettings { population, elites, .. } = self.settings;
-        let parents: Vec<usize> = (elites..population).map(|_| self.tournament()).collect();
+        let mut parents: Vec<usize> = (elites..population).map(|_| self.tournament()).collect();
+        if self.thesis_elitism {
+            self.favour_the_better_half(&mut parents);
+        }
         let diversity = self.diversity(&parents, problem);
         let level = DIVERSITY_LEVELS.iter().filter(|&&limit| diversity < limit).count();
         let mut children: Vec<_> = parents.iter().map(|&one| self.members[one].clone()).collect();

@@ -3,29 +3,46 @@
 //! Islands are logical. Each has its own random stream and they meet at fixed generations, so the
 //! outcome does not depend on which rank or thread holds which island.
 
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-use super::genetic::{GeneticSettings, Individual, Population};
+use super::annealing::AnnealedPopulation;
+use super::genetic::{GeneticSettings, GrayPopulation};
 use super::least_squares::descend;
-use super::{Accuracy, Candidate, Problem};
+use super::{Accuracy, Candidate, Population, Problem, Search, random_stream};
 use crate::parallel::World;
 
 const ROUGH_ITERATIONS: usize = 100;
 const FINAL_ITERATIONS: usize = 500;
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Breeding {
+    Gray,
+    /// With the elitism of Ishida (2015), section 2.3.
+    Thesis,
+    /// The hybrid heuristic, from this temperature.
+    Annealed(f64),
+}
+
+/// When an island's best is improved by least squares.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Polish {
+    Never,
+    AtEnd,
+    BeforeEachMigration,
+}
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct IslandSettings {
     pub islands: usize,
     pub generations: usize,
+    /// An island whose misfit is this low stops evolving.
+    pub enough: f64,
     /// Generations between migrations.
     pub migration_interval: usize,
     pub migrants: usize,
-    /// Whether each island's best is finished by least squares, before each migration and at the end.
-    pub least_squares: bool,
+    pub polish: Polish,
+    pub breeding: Breeding,
     pub genetic: GeneticSettings,
 }
 
@@ -39,119 +56,117 @@ pub struct IslandOutcome {
 struct Island<P> {
     number: usize,
     problem: P,
-    population: Population,
-    /// The best that least squares found. It stays out of the population, which it would take over.
-    found: Option<Candidate>,
+    population: Box<dyn Population>,
+    /// The best so far. What least squares finds stays out of the population, which it would take over.
+    best: Candidate,
     starts: Vec<Vec<f64>>,
     history: Vec<f64>,
 }
 
+/// What the islands of one rank send to their neighbours, by island number.
+type Emigrants = Vec<(usize, Vec<Candidate>)>;
+
 impl<P: Problem> Island<P> {
-    fn evolve(&mut self, generations: usize, least_squares: bool) {
-        for _ in 0..generations {
-            self.population.evolve(&mut self.problem);
-            self.history.extend(self.population.candidates().next().map(|best| best.misfit));
-        }
-        let fresh = self.population.candidates().find(|one| !self.starts.contains(&one.point));
-        if let Some(start) = fresh.filter(|_| least_squares) {
-            let end = descend(&mut self.problem, &start.point, Accuracy::Rough, ROUGH_ITERATIONS);
-            if self.found.as_ref().is_none_or(|best| end.misfit < best.misfit) {
-                self.found = Some(end);
-            }
-            self.starts.push(start.point);
+    fn consider(&mut self, candidate: Candidate) {
+        if candidate.misfit < self.best.misfit {
+            self.best = candidate;
         }
     }
 
-    fn finish(mut self, least_squares: bool) -> (usize, IslandOutcome) {
-        let contenders = self.population.candidates().take(1).chain(self.found);
-        let start = contenders.min_by(|a, b| a.misfit.total_cmp(&b.misfit)).map(|best| best.point);
-        let iterations = if least_squares { FINAL_ITERATIONS } else { 0 };
-        let best =
-            descend(&mut self.problem, &start.unwrap_or_default(), Accuracy::Full, iterations);
+    /// Takes in the neighbour's emigrants, evolves, and gives its own.
+    fn epoch(
+        &mut self,
+        settings: &IslandSettings,
+        generations: usize,
+        arrivals: &Emigrants,
+    ) -> Vec<Candidate> {
+        let neighbour =
+            arrivals.iter().find(|(from, _)| (from + 1) % settings.islands == self.number);
+        if let Some((_, immigrants)) = neighbour.filter(|_| settings.islands > 1) {
+            self.population.receive(immigrants);
+        }
+        for _ in 0..generations {
+            if self.history.last().is_some_and(|misfit| *misfit < settings.enough) {
+                break;
+            }
+            self.population.evolve(&mut self.problem);
+            let leader = self.population.candidates().next();
+            self.history.extend(leader.as_ref().map(|leader| leader.misfit));
+            leader.into_iter().for_each(|leader| self.consider(leader));
+        }
+        let fresh = self.population.candidates().find(|one| !self.starts.contains(&one.point));
+        if let Some(start) = fresh.filter(|_| settings.polish == Polish::BeforeEachMigration) {
+            let end = descend(&mut self.problem, &start.point, Accuracy::Rough, ROUGH_ITERATIONS);
+            self.consider(end);
+            self.starts.push(start.point);
+        }
+        self.population.candidates().take(settings.migrants).collect()
+    }
+
+    fn finish(mut self, polish: Polish) -> (usize, IslandOutcome) {
+        let iterations = if polish == Polish::Never { 0 } else { FINAL_ITERATIONS };
+        let best = descend(&mut self.problem, &self.best.point, Accuracy::Full, iterations);
         (self.number, IslandOutcome { best, history: self.history })
     }
 }
 
-/// What the islands of one rank send to their neighbours, by island number.
-type Emigrants = Vec<(usize, Vec<Individual>)>;
-
-pub struct IslandSearch<'a, F> {
-    pub settings: IslandSettings,
-    pub seed: u64,
-    /// Gives problems with the same seed different random streams.
-    pub name: &'a str,
-    pub make_problem: F,
+fn on_threads<R: Send>(team: Option<&World>, work: impl FnOnce() -> R + Send) -> R {
+    match team {
+        Some(team) => team.on_threads(work),
+        None => work(),
+    }
 }
 
-impl<P: Problem, F: Fn() -> P + Sync> IslandSearch<'_, F> {
-    fn populate(&self, first: usize, stride: usize) -> Vec<Island<P>> {
-        let numbers = (first..self.settings.islands).into_par_iter().step_by(stride);
-        let islands = numbers.map(|number| {
-            let key = Sha256::digest(format!("{}/{number}/{}", self.seed, self.name));
-            let rng = Xoshiro256PlusPlus::from_seed(key.into());
-            let mut problem = (self.make_problem)();
-            let population = Population::new(self.settings.genetic, rng, &mut problem);
-            Island {
-                number,
-                problem,
-                population,
-                found: None,
-                starts: Vec::new(),
-                history: Vec::new(),
-            }
-        });
-        islands.collect()
+impl<P: Problem, F: Fn() -> P + Sync> Search<'_, F> {
+    fn island(&self, settings: &IslandSettings, number: usize) -> Island<P> {
+        let (mut problem, rng) =
+            ((self.make_problem)(), random_stream(self.seed, number, self.name));
+        let mut population: Box<dyn Population> = match settings.breeding {
+            Breeding::Annealed(heat) => Box::new(AnnealedPopulation::new(
+                settings.genetic,
+                heat,
+                settings.generations,
+                rng,
+                &mut problem,
+            )),
+            breeding => Box::new(GrayPopulation::new(
+                settings.genetic,
+                breeding == Breeding::Thesis,
+                rng,
+                &mut problem,
+            )),
+        };
+        let mut best = Candidate { point: vec![0.5; problem.dimension()], misfit: f64::INFINITY };
+        if let Some(start) = self.start.clone().filter(|_| number == 0) {
+            best = Candidate { misfit: problem.misfit(&start, Accuracy::Rough), point: start };
+            population.receive(std::slice::from_ref(&best));
+        }
+        Island { number, problem, population, best, starts: Vec::new(), history: Vec::new() }
     }
 
-    /// The generations of each stretch between migrations.
-    fn epochs(&self) -> impl Iterator<Item = usize> + use<P, F> {
-        let IslandSettings { generations, migration_interval, .. } = self.settings;
-        let starts = (0..generations).step_by(migration_interval);
-        starts.map(move |start| migration_interval.min(generations - start))
-    }
-
-    /// Takes in the neighbours' emigrants, evolves, and gives the next emigrants.
-    fn epoch(
+    pub(super) fn run_islands(
         &self,
-        islands: &mut [Island<P>],
-        generations: usize,
-        arrivals: &Emigrants,
-    ) -> Emigrants {
-        let IslandSettings { islands: ring, migrants, least_squares, .. } = self.settings;
-        let emigrants = islands.par_iter_mut().map(|island| {
-            let neighbour = arrivals.iter().find(|(from, _)| (from + 1) % ring == island.number);
-            if let Some((_, immigrants)) = neighbour.filter(|_| ring > 1) {
-                island.population.receive(immigrants);
-            }
-            island.evolve(generations, least_squares);
-            (island.number, island.population.emigrants(migrants))
+        settings: IslandSettings,
+        team: Option<&World>,
+    ) -> Vec<IslandOutcome> {
+        let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
+        let mine = (rank..settings.islands).into_par_iter().step_by(ranks);
+        let mut islands: Vec<_> =
+            on_threads(team, || mine.map(|number| self.island(&settings, number)).collect());
+        let mut emigrants = Emigrants::new();
+        for first in (0..settings.generations).step_by(settings.migration_interval) {
+            let generations = settings.migration_interval.min(settings.generations - first);
+            let epoch = |island: &mut Island<P>| {
+                (island.number, island.epoch(&settings, generations, &emigrants))
+            };
+            let leaving: Emigrants =
+                on_threads(team, || islands.par_iter_mut().map(epoch).collect());
+            emigrants = team.map(|team| team.all_gather(&leaving).concat()).unwrap_or(leaving);
+        }
+        let finished: Vec<_> = on_threads(team, || {
+            islands.into_par_iter().map(|island| island.finish(settings.polish)).collect()
         });
-        emigrants.collect()
-    }
-
-    fn finish(&self, islands: Vec<Island<P>>) -> Vec<(usize, IslandOutcome)> {
-        islands.into_par_iter().map(|island| island.finish(self.settings.least_squares)).collect()
-    }
-
-    /// Runs all islands on the threads of the current pool.
-    pub fn run(&self) -> Vec<IslandOutcome> {
-        let (mut islands, mut emigrants) = (self.populate(0, 1), Vec::new());
-        for generations in self.epochs() {
-            emigrants = self.epoch(&mut islands, generations, &emigrants);
-        }
-        self.finish(islands).into_iter().map(|(_, outcome)| outcome).collect()
-    }
-
-    /// Deals the islands over the ranks of `team`, each of which gets the outcome of `run`.
-    pub fn run_across(&self, team: &World) -> Vec<IslandOutcome> {
-        let (rank, ranks) = (team.rank(), team.size());
-        let (mut islands, mut emigrants) =
-            (team.on_threads(|| self.populate(rank, ranks)), Vec::new());
-        for generations in self.epochs() {
-            let leaving = team.on_threads(|| self.epoch(&mut islands, generations, &emigrants));
-            emigrants = team.all_gather(&leaving).concat();
-        }
-        let mut outcomes = team.all_gather(&team.on_threads(|| self.finish(islands))).concat();
+        let mut outcomes = team.map(|team| team.all_gather(&finished).concat()).unwrap_or(finished);
         outcomes.sort_by_key(|(number, _)| *number);
         outcomes.into_iter().map(|(_, outcome)| outcome).collect()
     }

@@ -9,7 +9,8 @@ use super::{Accuracy, Candidate, Problem, rms};
 
 /// Share of the step over which its second derivative is measured.
 const PROBE: f64 = 0.1;
-/// The search ends after this many iterations in a row that each gain less than `STALL_GAIN`.
+const MOST_ALTERNATIONS: usize = 3000;
+/// The search ends after this many iterations in a row that gain next to nothing.
 const PATIENCE: usize = 3;
 
 fn moved(point: &[f64], step: &DVector<f64>) -> Vec<f64> {
@@ -64,12 +65,43 @@ pub fn descend(
     accuracy: Accuracy,
     iterations: usize,
 ) -> Candidate {
+    descend_within(problem, start, accuracy, iterations, None)
+}
+
+/// Least squares on each of the two groups in turn, until the model stops changing (Yamamoto et al. 1997).
+pub fn alternate(problem: &mut impl Problem, start: &[f64], first: bool) -> Candidate {
+    let mut best = Candidate { point: start.to_vec(), misfit: f64::INFINITY };
+    for _ in 0..MOST_ALTERNATIONS {
+        let before = best.point.clone();
+        for group in [first, !first] {
+            best = descend_within(problem, &best.point, Accuracy::Full, 10, Some(group));
+        }
+        if best.point.iter().zip(before).all(|(now, before)| (now - before).abs() < 1e-6) {
+            break;
+        }
+    }
+    best
+}
+
+/// With a `group`, only its coordinates move.
+fn descend_within(
+    problem: &mut impl Problem,
+    start: &[f64],
+    accuracy: Accuracy,
+    iterations: usize,
+    group: Option<bool>,
+) -> Candidate {
     let stall_gain = if accuracy == Accuracy::Full { 1e-7 } else { 2e-3 };
     let mut residuals = problem.residual_vector(start, accuracy);
     let mut best = Candidate { point: start.to_vec(), misfit: rms(residuals.as_slice()) };
     let (mut damping, mut stalls) = (1e-3, 0);
-    for _ in 0..iterations {
-        let jacobian = problem.jacobian(&best.point, accuracy);
+    for _ in (0..iterations).filter(|_| !start.is_empty()) {
+        let mut jacobian = problem.jacobian(&best.point, accuracy);
+        for column in
+            (0..start.len()).filter(|&n| group.is_some_and(|group| group != problem.group(n)))
+        {
+            jacobian.column_mut(column).fill(0.0);
+        }
         let scale = jacobian.norm_squared() / start.len() as f64;
         let before = best.misfit;
         while damping < 1e4 && best.misfit == before {

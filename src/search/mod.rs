@@ -1,16 +1,25 @@
-//! Global and local minimisation over the unit cube. Knows no seismology.
+//! Minimisation and sampling over the unit cube. Knows no seismology.
 
+mod annealing;
 mod genetic;
 mod islands;
 mod least_squares;
+mod method;
+mod sampling;
 #[cfg(test)]
 mod tests;
 
 use nalgebra::{DMatrix, DVector};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 pub use genetic::GeneticSettings;
-pub use islands::{IslandOutcome, IslandSearch, IslandSettings};
+pub use islands::{Breeding, IslandSettings, Polish};
+pub use least_squares::descend;
+pub use method::{Method, Search};
+pub use sampling::{Posterior, SamplerSettings, scale_reduction};
 
 /// A problem may answer faster when the answer only guides the search.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +35,12 @@ pub trait Problem: Send {
     /// The positive quantity for which a coordinate stands; diversity is measured in it.
     fn physical(&self, index: usize, coordinate: f64) -> f64;
 
+    /// Which of two groups a coordinate is in, for methods that take them in turn.
+    fn group(&self, index: usize) -> bool;
+
+    /// The logarithm of the prior's density, up to a constant.
+    fn log_prior(&self, point: &[f64]) -> f64;
+
     fn residuals(&mut self, point: &[f64], accuracy: Accuracy) -> &[f64];
 
     /// Derivatives of the residuals (rows) by the coordinates (columns).
@@ -39,6 +54,21 @@ pub trait Problem: Send {
     fn residual_vector(&mut self, point: &[f64], accuracy: Accuracy) -> DVector<f64> {
         DVector::from_column_slice(self.residuals(point, accuracy))
     }
+}
+
+trait Population: Send {
+    /// The members from the best down.
+    fn candidates(&self) -> Box<dyn Iterator<Item = Candidate> + '_>;
+
+    /// Puts the immigrants in place of the worst members.
+    fn receive(&mut self, immigrants: &[Candidate]);
+
+    fn evolve(&mut self, problem: &mut dyn Problem);
+}
+
+/// A stream that depends on these three things alone.
+pub fn random_stream(seed: u64, number: usize, name: &str) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::from_seed(Sha256::digest(format!("{seed}/{number}/{name}")).into())
 }
 
 fn rms(residuals: &[f64]) -> f64 {

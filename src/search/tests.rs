@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use super::least_squares::descend;
+use super::islands::IslandOutcome;
 use super::*;
 use crate::parallel::World;
 
@@ -14,6 +14,14 @@ impl Problem for Formula {
 
     fn physical(&self, _: usize, coordinate: f64) -> f64 {
         0.5 + coordinate
+    }
+
+    fn group(&self, index: usize) -> bool {
+        index == 0
+    }
+
+    fn log_prior(&self, _: &[f64]) -> f64 {
+        0.0
     }
 
     fn residuals(&mut self, point: &[f64], _: Accuracy) -> &[f64] {
@@ -47,7 +55,9 @@ const SETTINGS: IslandSettings = IslandSettings {
     generations: 45,
     migration_interval: 10,
     migrants: 2,
-    least_squares: true,
+    enough: 0.0,
+    polish: Polish::BeforeEachMigration,
+    breeding: Breeding::Gray,
     genetic: GeneticSettings {
         population: 40,
         bits: 10,
@@ -84,8 +94,8 @@ fn least_squares_follows_the_rosenbrock_valley_to_its_end_or_to_a_bound() {
 #[test]
 fn islands_find_the_global_minimum_of_rastrigin() {
     for seed in 0..10 {
-        let outcomes =
-            IslandSearch { settings: SETTINGS, seed, name: "", make_problem: rastrigin }.run();
+        let outcomes = Search { seed, name: "", make_problem: rastrigin, start: None }
+            .run(Method::Islands(SETTINGS), None);
         let best = outcomes.iter().min_by(|a, b| a.best.misfit.total_cmp(&b.best.misfit)).unwrap();
         assert!(best.best.point.iter().all(|u| (u - 0.3).abs() < 1e-8), "seed {seed}: {best:?}");
         for IslandOutcome { history, .. } in &outcomes {
@@ -96,8 +106,8 @@ fn islands_find_the_global_minimum_of_rastrigin() {
 
 #[test]
 fn the_best_of_each_island_moves_to_the_next() {
-    let outcomes =
-        IslandSearch { settings: SETTINGS, seed: 1, name: "", make_problem: rastrigin }.run();
+    let outcomes = Search { seed: 1, name: "", make_problem: rastrigin, start: None }
+        .run(Method::Islands(SETTINGS), None);
     for (from, outcome) in outcomes.iter().enumerate() {
         for generation in [10, 20, 30, 40] {
             assert!(
@@ -110,10 +120,68 @@ fn the_best_of_each_island_moves_to_the_next() {
 #[test]
 fn the_outcome_depends_on_seed_and_name_but_not_on_threads() {
     let run = |seed, name, threads| {
-        IslandSearch { settings: SETTINGS, seed, name, make_problem: rastrigin }
-            .run_across(&World::alone(threads))
+        Search { seed, name, make_problem: rastrigin, start: None }
+            .run(Method::Islands(SETTINGS), Some(&World::alone(threads)))
     };
     assert_eq!(run(1, "a", 1), run(1, "a", 4));
     assert_ne!(run(1, "a", 1), run(2, "a", 1));
     assert_ne!(run(1, "a", 1), run(1, "b", 1));
+}
+
+#[test]
+fn other_breedings_find_it_too_and_a_low_enough_misfit_stops_an_island() {
+    let search = Search { seed: 1, name: "", make_problem: rastrigin, start: None };
+    for breeding in [Breeding::Thesis, Breeding::Annealed(0.3)] {
+        let settings = IslandSettings {
+            breeding,
+            generations: 400,
+            polish: Polish::AtEnd,
+            enough: 0.3,
+            ..SETTINGS
+        };
+        let outcomes = search.run(Method::Islands(settings), None);
+        assert!(outcomes.iter().any(|outcome| outcome.best.misfit < 1e-8), "{breeding:?}");
+        for IslandOutcome { history, .. } in outcomes {
+            assert!(
+                history.iter().rev().skip(1).all(|misfit| *misfit >= 0.3) && history.len() < 400
+            );
+        }
+    }
+}
+
+#[test]
+fn alternation_moves_one_group_at_a_time_to_the_same_minimum() {
+    // Any point with x + y = 1 fits, so the group that goes first does all the moving.
+    let line = || Formula(2, |p| vec![p[0] + p[1] - 1.0], Vec::new());
+    let search = Search { seed: 1, name: "", make_problem: line, start: Some(vec![0.2, 0.3]) };
+    for (first, expected) in [(true, [0.7, 0.3]), (false, [0.2, 0.8])] {
+        let end = &search.run(Method::Alternating(first), None)[0].best.point;
+        assert!(end.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6), "{end:?}");
+    }
+}
+
+#[test]
+fn the_sampler_gives_a_correlated_gaussian_and_a_free_coordinate_their_widths() {
+    // x + y has a deviation of 0.01 and x − y one of 0.1; z is uniform.
+    let mut problem =
+        Formula(3, |p| vec![(p[0] + p[1] - 1.0) / 0.005, (p[0] - p[1]) / 0.05], Vec::new());
+    let settings = SamplerSettings { chains: 8, steps: 6000 };
+    let chains = Posterior { problem: &mut problem, variance: 4.0 }.sample(
+        &[vec![0.45, 0.55, 0.1]],
+        settings,
+        random_stream(1, 0, ""),
+    );
+    type Measure = fn(&Vec<f64>) -> f64;
+    let measures: [(Measure, f64); 3] =
+        [(|p| p[0] + p[1] - 1.0, 0.01), (|p| p[0] - p[1], 0.1), (|p| p[2] - 0.5, 12f64.powf(-0.5))];
+    for (measure, deviation) in measures {
+        let mut values: Vec<Vec<f64>> =
+            chains.iter().map(|chain| chain.iter().map(measure).collect()).collect();
+        assert!(
+            (rms(&values.concat()) / deviation - 1.0).abs() < 0.05
+                && scale_reduction(&values) < 1.03
+        );
+        values[0].iter_mut().for_each(|value| *value += 3.0 * deviation);
+        assert!(scale_reduction(&values) > 1.2);
+    }
 }

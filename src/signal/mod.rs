@@ -2,7 +2,9 @@
 
 mod measures;
 mod recursive;
+mod smoothing;
 mod spectrum;
 
 pub use measures::{LANES, Measures, Meter, MeterBank, PEAKS};
-pub use spectrum::filter;
+pub use smoothing::{Smoother, Window};
+pub use spectrum::{all_pass_part, filter, real_signal};

@@ -1,4 +1,4 @@
-//! Filtering by Fourier transform.
+//! Work by Fourier transform.
 
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
@@ -16,4 +16,50 @@ pub fn filter(samples: &mut [f64], interval: f64, response: impl Fn(f64) -> Comp
     }
     planner.plan_fft_inverse(count).process(&mut spectrum);
     samples.iter_mut().zip(spectrum).for_each(|(sample, value)| *sample = value.re);
+}
+
+/// The `count` samples whose spectrum, from zero frequency up, begins with these values.
+pub fn real_signal(spectrum: &[Complex64], count: usize) -> Vec<f64> {
+    let mut whole = vec![Complex64::ZERO; count];
+    for (index, value) in spectrum.iter().enumerate() {
+        (whole[index], whole[(count - index) % count]) = (*value, value.conj());
+    }
+    FftPlanner::new().plan_fft_inverse(count).process(&mut whole);
+    whole.iter().map(|value| value.re).collect()
+}
+
+/// Divides a spectrum, from zero to the Nyquist frequency, by its minimum-phase part. That part's
+/// cepstrum is the causal half of the cepstrum of the amplitudes.
+pub fn all_pass_part(spectrum: &mut [Complex64]) {
+    let count = 2 * (spectrum.len() - 1);
+    let logarithms: Vec<Complex64> =
+        spectrum.iter().map(|value| value.norm().max(1e-30).ln().into()).collect();
+    let causal = real_signal(&logarithms, count).into_iter().enumerate().map(|(index, value)| {
+        let sides = if index % (count / 2) == 0 { 1.0 } else { 2.0 * f64::from(2 * index < count) };
+        Complex64::from(sides * value / count as f64)
+    });
+    let mut minimum_phase: Vec<Complex64> = causal.collect();
+    FftPlanner::new().plan_fft_forward(count).process(&mut minimum_phase);
+    spectrum
+        .iter_mut()
+        .zip(minimum_phase)
+        .for_each(|(value, logarithm)| *value *= (-logarithm).exp());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_all_pass_part_of_a_delayed_echo_is_its_delay() {
+        let delayed = |samples: f64, n: usize| {
+            Complex64::from_polar(1.0, -std::f64::consts::PI * samples * n as f64 / 128.0)
+        };
+        let mut spectrum: Vec<_> =
+            (0..=128).map(|n| 3.0 * delayed(5.0, n) + 1.2 * delayed(8.0, n)).collect();
+        all_pass_part(&mut spectrum);
+        assert!(
+            spectrum.iter().enumerate().all(|(n, value)| (value - delayed(5.0, n)).norm() < 1e-9)
+        );
+    }
 }

@@ -1,59 +1,163 @@
-//! Many sites over ranks and threads.
+//! The stages and trials of one site, and many sites over ranks and threads.
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::misfit::SiteProblem;
-use super::{Pick, SearchSpace};
+use super::{Data, DataKind, Quantity, SearchSpace, Uncertainty, Weights};
+use crate::layered::LayeredModel;
 use crate::parallel::World;
-use crate::search::{Accuracy, IslandOutcome, IslandSearch, IslandSettings};
+use crate::search::{Accuracy, Method, Problem, SamplerSettings, Search, random_stream};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Site {
     pub name: String,
-    /// In the order of wave, mode and frequency.
-    pub picks: Vec<Pick>,
+    pub data: Data,
+    pub space: SearchSpace,
+    pub start: Option<LayeredModel>,
+}
+
+/// None stands for all.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stage {
+    pub data: Option<Vec<DataKind>>,
+    pub quantities: Option<Vec<Quantity>>,
+    /// Counted from 0.
+    pub layers: Option<Vec<usize>>,
+    pub method: Method,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Fit {
+    pub model: LayeredModel,
+    pub misfit: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Trial {
+    /// With the misfit of all the data.
+    pub fit: Fit,
+    /// That misfit after each stage.
+    pub stage_misfits: Vec<f64>,
+    /// Of the last stage: each island's best, and its history.
+    pub islands: Vec<(Fit, Vec<f64>)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Profile {
-    pub islands: Vec<IslandOutcome>,
-    /// The island with the least misfit.
-    pub winner: usize,
-    /// The winner's velocity for each pick.
+    pub best: Trial,
+    pub trials: Vec<Fit>,
+    /// The best model's value for each observation, the picks first.
     pub fitted: Vec<f64>,
+    pub uncertainty: Option<Uncertainty>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Inversion {
-    pub space: SearchSpace,
-    pub settings: IslandSettings,
+    /// With their repeats written out.
+    pub stages: Vec<Stage>,
+    pub trials: usize,
+    pub weights: Weights,
+    pub sampler: Option<SamplerSettings>,
+    /// Where the percentiles of Vs are wanted, in metres.
+    pub depths: Vec<f64>,
     pub seed: u64,
 }
 
-impl Site {
-    /// Sorts the picks, so that the order of a file's rows cannot change the result.
-    pub fn new(name: String, mut picks: Vec<Pick>) -> Self {
-        let key =
-            |pick: &Pick| (pick.wave, pick.mode, pick.frequency.to_bits(), pick.velocity.to_bits());
-        picks.sort_by_key(key);
-        Self { name, picks }
+impl Stage {
+    pub fn frees(&self, layer: usize, quantity: Quantity) -> bool {
+        self.quantities.as_ref().is_none_or(|free| free.contains(&quantity))
+            && self.layers.as_ref().is_none_or(|free| free.contains(&layer))
     }
 }
 
 impl Inversion {
+    fn trial(&self, site: &Site, number: usize, team: Option<&World>) -> Trial {
+        let Site { name, data, space, start } = site;
+        let mut model = start
+            .as_ref()
+            .map_or_else(|| space.middle(), |start| space.model(&space.point_of(start)));
+        // A local method would only repeat itself, so its further trials start at random.
+        if number > 0 && self.stages.iter().all(|stage| stage.method.is_local()) {
+            let mut rng = random_stream(self.seed, number, &format!("start/{name}"));
+            model = space.model(&(0..space.dimension()).map(|_| rng.random()).collect::<Vec<_>>());
+        }
+        let (mut joint, mut stage_misfits, mut islands) =
+            (SiteProblem::new(space, data, &self.weights), Vec::new(), Vec::new());
+        for (index, stage) in self.stages.iter().enumerate() {
+            let (data, free) = (
+                data.only(stage.data.as_deref()),
+                space.restricted(&model, |layer, quantity| stage.frees(layer, quantity)),
+            );
+            if data.count() > 0 && free.dimension() > 0 {
+                let make_problem = || SiteProblem::new(&free, &data, &self.weights);
+                let mut method = stage.method;
+                if let Method::Islands(settings) = &mut method {
+                    settings.enough *= make_problem().whole_datum;
+                }
+                let start = (index > 0 || start.is_some() || method.is_local())
+                    .then(|| free.point_of(&model));
+                let outcomes = Search {
+                    seed: self.seed,
+                    name: &format!("{number}/{index}/{name}"),
+                    make_problem,
+                    start,
+                }
+                .run(method, team);
+                islands = (outcomes.into_iter())
+                    .map(|outcome| {
+                        (
+                            Fit {
+                                model: free.model(&outcome.best.point),
+                                misfit: outcome.best.misfit,
+                            },
+                            outcome.history,
+                        )
+                    })
+                    .collect();
+                model = least(&islands, |island| island.0.misfit).0.model.clone();
+            }
+            stage_misfits.push(joint.misfit(&space.point_of(&model), Accuracy::Full));
+        }
+        Trial {
+            fit: Fit { model, misfit: stage_misfits[self.stages.len() - 1] },
+            stage_misfits,
+            islands,
+        }
+    }
+
     fn invert(&self, site: &Site, team: Option<&World>) -> Profile {
-        let make_problem = || SiteProblem::new(&self.space, &site.picks);
-        let search = IslandSearch {
-            settings: self.settings,
-            seed: self.seed,
-            name: &site.name,
-            make_problem,
-        };
-        let islands = team.map_or_else(|| search.run(), |team| search.run_across(team));
-        let misfit = |island: &usize| islands[*island].best.misfit;
-        let winner = (0..islands.len()).min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or(0);
-        let fitted = make_problem().predict(&islands[winner].best.point, Accuracy::Full).to_vec();
-        Profile { islands, winner, fitted }
+        let trials: Vec<_> =
+            (0..self.trials).map(|number| self.trial(site, number, team)).collect();
+        let best = least(&trials, |trial| trial.fit.misfit).clone();
+        let mut problem = SiteProblem::new(&site.space, &site.data, &self.weights);
+        let fitted = problem.predict(&site.space.point_of(&best.fit.model)).to_vec();
+        let wanted = team.is_none_or(World::is_root)
+            && site.space.dimension() > 0
+            && best.fit.misfit.is_finite();
+        let uncertainty = self.sampler.filter(|_| wanted).map(|settings| {
+            let found = trials
+                .iter()
+                .map(|trial| &trial.fit)
+                .chain(best.islands.iter().map(|island| &island.0));
+            let (found, rng) = (
+                found.map(|fit| &fit.model).collect::<Vec<_>>(),
+                random_stream(self.seed, 0, &format!("posterior/{}", site.name)),
+            );
+            Uncertainty::sample(
+                (&site.space, &site.data, problem),
+                &found,
+                &self.depths,
+                settings,
+                rng,
+            )
+        });
+        Profile {
+            trials: trials.into_iter().map(|trial| trial.fit).collect(),
+            best,
+            fitted,
+            uncertainty,
+        }
     }
 
     /// The root gets a profile for each site, and calls `finished` once for each.
@@ -71,8 +175,13 @@ impl Inversion {
         let profile = self.invert(sites[site], Some(&team));
         let mut profiles = Vec::new();
         world.collect(team.is_root().then_some(profile), |profile| {
-            profiles.extend(profile.inspect(|_| finished()));
+            profiles.extend(profile.inspect(|_| finished()))
         });
         profiles
     }
+}
+
+/// The first of a list that is not empty with the least misfit.
+fn least<T>(items: &[T], misfit: impl Fn(&T) -> f64) -> &T {
+    items.iter().fold(&items[0], |best, item| if misfit(item) < misfit(best) { item } else { best })
 }

@@ -1,9 +1,15 @@
 //! Inversion of one site's observations for a layered model.
 
+mod data;
 mod inversion;
 mod misfit;
 mod parameters;
+mod phase_curves;
+mod shared;
+mod uncertainty;
 
-pub use inversion::{Inversion, Profile, Site};
-pub use misfit::Pick;
-pub use parameters::{LayerRange, Range, SearchSpace};
+pub use data::{Data, DataKind, Pick, Series};
+pub use inversion::{Fit, Inversion, Profile, Site, Stage};
+pub use misfit::Weights;
+pub use parameters::{LayerRange, Quantity, Range, SearchSpace};
+pub use uncertainty::{PERCENTILES, Uncertainty};

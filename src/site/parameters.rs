@@ -2,120 +2,331 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::layered::{Layer, LayeredModel, MaterialRule};
+use crate::error::{Error, Result};
+use crate::layered::{Layer, LayeredModel, MaterialRule, Relation, VpRule};
 
 /// A layer whose range starts at zero is kept this thick, in metres.
 const THINNEST: f64 = 1e-3;
+/// A searched Vp stays above this multiple of Vs, which is Poisson's ratio 0.
+const LEAST_VP_RATIO: f64 = std::f64::consts::SQRT_2;
 
 /// A search range; equal ends fix the value.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Range {
     pub low: f64,
     pub high: f64,
 }
 
-impl Range {
-    fn is_free(self) -> bool {
-        self.low < self.high
-    }
-
-    /// Nearly logarithmic, since curves respond to ratios; the offset allows a range from zero.
-    fn at(self, coordinate: f64) -> f64 {
-        let offset = 0.02 * self.high;
-        let (low, high) = (self.low + offset, self.high + offset);
-        self.low + low * ((high / low).ln() * coordinate).exp_m1()
-    }
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub enum Quantity {
+    Thickness,
+    Vs,
+    Vp,
+    Density,
+    Qs,
+    QExponent,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct LayerRange {
-    pub thickness: Range,
-    pub vs: Range,
-    pub rule: MaterialRule,
+    /// For each `Quantity`; None leaves it to the relation.
+    pub ranges: [Option<Range>; 6],
+    /// What the range of Vp is a range of.
+    pub vp_rule: VpRule,
+    pub qp: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SearchSpace {
     layers: Vec<LayerRange>,
-    /// Each free parameter's layer, quantity and range: a layer's thickness comes before its Vs.
-    free: Vec<(usize, Quantity, Range)>,
-    /// The model in the middle of all ranges.
-    middle: LayeredModel,
+    relation: Relation,
+    vs_increasing: bool,
+    /// The layer and the quantity of each coordinate.
+    free: Vec<(usize, Quantity)>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-enum Quantity {
-    Thickness,
-    Vs,
+impl Range {
+    pub fn fixed(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    pub fn is_free(self) -> bool {
+        self.low < self.high
+    }
+
+    /// The scale is logarithmic in the value plus an offset, since data respond to ratios. The offset
+    /// allows a range from zero, and makes that of a pure number below 1 nearly linear.
+    fn scale(self) -> (f64, f64) {
+        let base = self.low + if self.high <= 1.0 { 2.0 } else { 0.02 * self.high };
+        (base, ((self.high - self.low) / base).ln_1p())
+    }
+
+    pub fn at(self, coordinate: f64) -> f64 {
+        let (base, rate) = self.scale();
+        (self.low + base * (rate * coordinate).exp_m1())
+            .min(self.high + 1e-3 * (self.high - self.low))
+    }
+
+    fn coordinate(self, value: f64) -> f64 {
+        let (base, rate) = self.scale();
+        if self.is_free() {
+            ((value.clamp(self.low, self.high) - self.low) / base).ln_1p() / rate
+        } else {
+            0.5
+        }
+    }
+}
+
+impl Quantity {
+    pub const NAMES: [(&str, Self); 6] = [
+        ("thickness", Self::Thickness),
+        ("vs", Self::Vs),
+        ("vp", Self::Vp),
+        ("density", Self::Density),
+        ("qs", Self::Qs),
+        ("q_exponent", Self::QExponent),
+    ];
 }
 
 impl LayerRange {
-    fn layer(&self, next: &mut impl Iterator<Item = f64>) -> Layer {
-        let mut value = |range: Range| {
-            let coordinate = range.is_free().then(|| next.next()).flatten();
-            coordinate.map_or(range.low, |coordinate| range.at(coordinate))
-        };
-        let thickness = value(self.thickness);
-        let thickness = if self.thickness.is_free() { thickness.max(THINNEST) } else { thickness };
-        self.rule.layer(thickness, value(self.vs))
+    pub fn range(&self, quantity: Quantity) -> Range {
+        self.ranges[quantity as usize].unwrap_or(Range::fixed(0.0))
+    }
+
+    fn value(&self, layer: &Layer, quantity: Quantity) -> f64 {
+        [
+            layer.thickness,
+            layer.vs,
+            self.vp_rule.value(layer),
+            layer.density,
+            layer.qs,
+            layer.q_exponent,
+        ][quantity as usize]
+    }
+
+    pub fn rule(&self, [.., vp, density, qs, exponent]: [Option<f64>; 6]) -> MaterialRule {
+        MaterialRule {
+            vp: vp.map(|value| (self.vp_rule, value)),
+            density,
+            qp: self.qp,
+            qs,
+            q_exponent: exponent.unwrap_or(0.0),
+        }
     }
 
     /// Refuses ranges that hold an impossible layer at place `index` of `count`.
-    pub fn check(&self, index: usize, count: usize) -> Result<()> {
-        [self.vs.low, self.vs.high].into_iter().try_for_each(|vs| {
-            self.rule.check(vs)?;
-            self.rule.layer(self.thickness.high, vs).check_in_stack(index, count)
+    pub fn check(&self, relation: &Relation, index: usize, count: usize) -> Result<()> {
+        let (highest, Range { low, high }) = (
+            self.rule(self.ranges.map(|range| range.map(|range| range.high))),
+            self.range(Quantity::Vs),
+        );
+        let thickness = self.range(Quantity::Thickness).high;
+        [low, high].into_iter().try_for_each(|vs| {
+            highest.checked(relation, thickness, vs)?.check_in_stack(index, count)
         })
     }
 }
 
 impl SearchSpace {
-    pub fn new(layers: Vec<LayerRange>) -> Result<Self> {
-        let ranges = layers.iter().enumerate().flat_map(|(index, layer)| {
-            [(index, Quantity::Thickness, layer.thickness), (index, Quantity::Vs, layer.vs)]
+    pub fn new(layers: Vec<LayerRange>, relation: Relation, vs_increasing: bool) -> Result<Self> {
+        let mut least = 0.0_f64;
+        for (index, layer) in layers.iter().enumerate() {
+            layer.check(&relation, index, layers.len())?;
+            least = least.max(layer.range(Quantity::Vs).low);
+            if vs_increasing && least > layer.range(Quantity::Vs).high {
+                return Err(Error::input(format!(
+                    "Vs cannot increase with depth: layer {} is below {least} m/s",
+                    index + 1
+                ))
+                .help("widen its range, or drop `vs_increasing`"));
+            }
+        }
+        Ok(Self { layers, relation, vs_increasing, free: Vec::new() }.indexed())
+    }
+
+    fn indexed(mut self) -> Self {
+        let all = (0..self.layers.len())
+            .flat_map(|layer| Quantity::NAMES.map(|(_, quantity)| (layer, quantity)));
+        self.free =
+            all.filter(|&(layer, quantity)| self.layers[layer].range(quantity).is_free()).collect();
+        self
+    }
+
+    /// With the parameters that are not `wanted` fixed at their values in `model`.
+    pub fn restricted(
+        &self,
+        model: &LayeredModel,
+        wanted: impl Fn(usize, Quantity) -> bool,
+    ) -> Self {
+        let mut space = self.clone();
+        for &(index, quantity) in
+            self.free.iter().filter(|(index, quantity)| !wanted(*index, *quantity))
+        {
+            let layer = &mut space.layers[index];
+            layer.ranges[quantity as usize] =
+                Some(Range::fixed(layer.value(&model.layers()[index], quantity)));
+        }
+        space.indexed()
+    }
+
+    /// With the Vs of these layers fixed, unless that makes a model impossible.
+    pub fn with_speeds(&self, layers: &[usize], speeds: &[f64]) -> Option<Self> {
+        let mut ranges = self.layers.clone();
+        layers.iter().zip(speeds).for_each(|(&layer, &vs)| {
+            ranges[layer].ranges[Quantity::Vs as usize] = Some(Range::fixed(vs))
         });
-        let free = ranges.filter(|parameter| parameter.2.is_free()).collect();
-        let middle = layers.iter().map(|layer| layer.layer(&mut std::iter::repeat(0.5)));
-        Ok(Self { middle: LayeredModel::new(middle.collect())?, free, layers })
+        Self::new(ranges, self.relation.clone(), self.vs_increasing).ok()
+    }
+
+    pub fn layers(&self) -> &[LayerRange] {
+        &self.layers
+    }
+
+    pub fn free(&self) -> &[(usize, Quantity)] {
+        &self.free
     }
 
     pub fn dimension(&self) -> usize {
         self.free.len()
     }
 
-    pub fn middle(&self) -> &LayeredModel {
-        &self.middle
-    }
-
-    pub fn value(&self, index: usize, coordinate: f64) -> f64 {
-        self.free[index].2.at(coordinate)
+    /// Builds the layers from the top down. `choose` gets each coordinate's number, and the range that
+    /// the values before it leave.
+    fn build(
+        &self,
+        mut choose: impl FnMut(usize, Range) -> f64,
+        mut take: impl FnMut(usize, Layer),
+    ) {
+        let (mut numbers, mut above) = (0.., 0.0_f64);
+        for (index, layer) in self.layers.iter().enumerate() {
+            let mut values = [None; 6];
+            for ((_, quantity), range) in Quantity::NAMES.into_iter().zip(layer.ranges) {
+                let Some(range) = range else { continue };
+                let Range { low, high } = range;
+                let (low, high) = match quantity {
+                    Quantity::Thickness => (low.max(THINNEST), high),
+                    Quantity::Vs if self.vs_increasing => (
+                        low.max(above),
+                        self.layers[index..]
+                            .iter()
+                            .map(|l| l.range(quantity).high)
+                            .fold(high, f64::min),
+                    ),
+                    Quantity::Vp if layer.vp_rule == VpRule::Speed => {
+                        (low.max(LEAST_VP_RATIO * values[1].unwrap_or(0.0)), high)
+                    }
+                    _ => (low, high),
+                };
+                let number = range.is_free().then(|| numbers.next()).flatten();
+                values[quantity as usize] = Some(number.map_or(range.low, |number| {
+                    choose(number, Range { low: low.min(high), high })
+                }));
+            }
+            above = values[1].unwrap_or(0.0);
+            take(index, layer.rule(values).layer(&self.relation, values[0].unwrap_or(0.0), above));
+        }
     }
 
     /// Turns a model of this space into the one at `point`.
     pub fn fill(&self, point: &[f64], model: &mut LayeredModel) {
-        let mut coordinates = point.iter().copied();
-        for (layer, range) in model.layers_mut().iter_mut().zip(&self.layers) {
-            *layer = range.layer(&mut coordinates);
-        }
+        self.build(
+            |number, range| range.at(point[number]),
+            |index, layer| model.layers_mut()[index] = layer,
+        );
     }
 
     pub fn model(&self, point: &[f64]) -> LayeredModel {
-        let mut model = self.middle.clone();
-        self.fill(point, &mut model);
-        model
+        let mut layers = Vec::with_capacity(self.layers.len());
+        self.build(|number, range| range.at(point[number]), |_, layer| layers.push(layer));
+        LayeredModel::unchecked(layers)
+    }
+
+    pub fn middle(&self) -> LayeredModel {
+        self.model(&vec![0.5; self.dimension()])
+    }
+
+    /// The model's value of each free parameter.
+    pub fn values(&self, model: &LayeredModel) -> Vec<f64> {
+        self.free
+            .iter()
+            .map(|&(layer, quantity)| self.layers[layer].value(&model.layers()[layer], quantity))
+            .collect()
+    }
+
+    /// The point of the nearest model of this space.
+    pub fn point_of(&self, model: &LayeredModel) -> Vec<f64> {
+        let mut point = self.values(model);
+        let choose = |number: usize, range: Range| {
+            point[number] = range.coordinate(point[number]);
+            range.at(point[number])
+        };
+        self.build(choose, |_, _| ());
+        point
+    }
+
+    /// The logarithm of the density at `point` of a prior that is uniform in the values themselves.
+    pub fn log_prior(&self, point: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        let choose = |number: usize, range: Range| {
+            let (base, rate) = range.scale();
+            sum += (base * rate).max(1e-300).ln() + rate * point[number];
+            range.at(point[number])
+        };
+        self.build(choose, |_, _| ());
+        sum
     }
 
     /// The parameters that lie on an end of their range, in words.
-    pub fn at_bounds(&self, point: &[f64]) -> Vec<String> {
-        let ends = self.free.iter().zip(point).filter(|(_, at)| !(1e-3..=1.0 - 1e-3).contains(*at));
-        let describe = |(&(layer, quantity, range), &at): (&(usize, Quantity, Range), &f64)| {
-            let end = if at < 0.5 { range.low } else { range.high };
-            match quantity {
-                Quantity::Thickness => format!("thickness of layer {} ({end} m)", layer + 1),
-                Quantity::Vs => format!("Vs of layer {} ({end} m/s)", layer + 1),
+    pub fn at_bounds(&self, model: &LayeredModel) -> Vec<String> {
+        let ends =
+            self.free.iter().zip(self.values(model)).filter_map(|(&(layer, quantity), value)| {
+                let range = self.layers[layer].range(quantity);
+                let (at, name) = (range.coordinate(value), Quantity::NAMES[quantity as usize].0);
+                let end = if at < 0.5 { range.low } else { range.high };
+                (!(1e-3..=1.0 - 1e-3).contains(&at))
+                    .then(|| format!("{name} of layer {} ({end})", layer + 1))
+            });
+        ends.collect()
+    }
+}
+
+#[cfg(test)]
+pub mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// Layers whose thickness and Vs range from half to twice these.
+    pub fn space_around(rows: &[[f64; 2]], vs_increasing: bool) -> SearchSpace {
+        let layers = rows.iter().map(|row| {
+            let [thickness, vs] =
+                row.map(|value| Some(Range { low: 0.5 * value, high: 2.0 * value }));
+            LayerRange {
+                ranges: [thickness, vs, None, None, None, None],
+                vp_rule: VpRule::Speed,
+                qp: None,
             }
-        };
-        ends.map(describe).collect()
+        });
+        SearchSpace::new(layers.collect(), Relation::Kitsunezaki, vs_increasing).unwrap()
+    }
+
+    #[test]
+    fn constrained_points_map_to_valid_models_and_back() {
+        let mut layers = space_around(&[[10.0, 300.0], [40.0, 400.0], [0.0, 250.0]], false).layers;
+        layers[0].ranges[2] = Some(Range { low: 200.0, high: 2000.0 });
+        (layers[1].vp_rule, layers[1].ranges[2]) =
+            (VpRule::PoissonRatio, Some(Range { low: 0.2, high: 0.49 }));
+        let space = SearchSpace::new(layers, Relation::Kitsunezaki, true).unwrap();
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..500 {
+            let point: Vec<f64> = (0..7).map(|_| rng.random_range(0.0..0.99)).collect();
+            let model = space.model(&point);
+            assert!(
+                model.layers().iter().is_sorted_by_key(|layer| layer.vs)
+                    && model.half_space().vs <= 500.0
+            );
+            assert!(model.layers().iter().all(|layer| layer.vp > 1.414 * layer.vs));
+            assert!(space.point_of(&model).iter().zip(&point).all(|(a, b)| (a - b).abs() < 1e-7));
+        }
     }
 }

@@ -42,16 +42,12 @@ pub struct BuildBasin {
     data: Vec<Vec<Sounding>>,
 }
 
-fn given_layers(setting: &Setting, step: &Section) -> Result<Vec<Layer>> {
-    let relation = layers::relation(step)?;
-    let layers = layers::sections(setting, &MATERIAL_KEYS)?.into_iter().map(|section| {
-        let (rule, vs) = (
-            layers::material_rule(&section, relation)?,
-            layers::shear_speed(&section.need("vs_m_s")?)?,
-        );
-        rule.check(vs).map(|()| rule.layer(0.0, vs)).map_err(|error| error.at(section.place()))
-    });
-    layers.collect()
+fn given_layers(setting: &Setting, step: &Section, context: &mut Context) -> Result<Vec<Layer>> {
+    let relation = layers::relation(step, true, context)?;
+    layers::sections(setting, &MATERIAL_KEYS)?
+        .iter()
+        .map(|section| layers::material(section, &relation))
+        .collect()
 }
 
 /// Each layer as it is at the site with the median Vs.
@@ -76,7 +72,7 @@ impl BuildBasin {
         }
         let layers = match step.get("layers") {
             None if !sites.is_empty() => median_layers(&sites),
-            _ => given_layers(&step.need("layers")?, &step)?,
+            _ => given_layers(&step.need("layers")?, &step, context)?,
         };
         if layers.len() < 2 || layers.iter().any(Layer::is_fluid) {
             return Err(step

@@ -1,94 +1,174 @@
-//! `forward`: the surface-wave curves of layered models.
+//! `forward`: what can be observed over layered models.
 
 use serde::{Deserialize, Serialize};
 
+use super::common::responses::{self, RESPONSES, SETUP_KEYS};
 use super::common::{self, context::Context, layers};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::curve::HIGHEST_MODE;
 use crate::formats::dataset::{Dataset, Values};
-use crate::formats::settings::Setting;
-use crate::layered::LayeredModel;
-use crate::layered::dispersion::{Dispersion, Wave};
+use crate::formats::settings::{Section, Setting};
+use crate::layered::dispersion::{Dispersion, Effort, Wave};
+use crate::layered::{LayeredModel, Point, Probe, Response, Setup};
 use crate::parallel::Resources;
 use crate::progress::Progress;
 
-const KEYS: [&str; 7] =
-    ["task", "model", "relation", "outputs", "waves", "modes", "frequencies_hz"];
+const KEYS: [&str; 10] = [
+    "task",
+    "model",
+    "relation",
+    "outputs",
+    "waves",
+    "modes",
+    "frequencies_hz",
+    "times_s",
+    "radii_m",
+    "ring_radius_m",
+];
 /// Models in one item of the work queue.
 const BATCH: usize = 32;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
-enum Output {
-    PhaseVelocity,
-    GroupVelocity,
-    Ellipticity,
-}
-
-impl Output {
-    const NAMES: [(&str, Self); 3] = [
-        ("phase_velocity", Self::PhaseVelocity),
-        ("group_velocity", Self::GroupVelocity),
-        ("ellipticity", Self::Ellipticity),
-    ];
-
-    /// Its dimensions, meaning and unit.
-    fn description(self) -> (&'static [&'static str], &'static str, &'static str) {
-        const BY_MODE: &[&str] = &["wave", "mode", "frequency"];
-        match self {
-            Self::PhaseVelocity => (BY_MODE, "phase velocity", "m s-1"),
-            Self::GroupVelocity => (BY_MODE, "group velocity", "m s-1"),
-            Self::Ellipticity => (
-                &["frequency"],
-                "H/V of the fundamental Rayleigh mode; positive is retrograde",
-                "1",
-            ),
-        }
-    }
-}
+/// None is the phase velocity.
+type Output = Option<Response>;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Forward {
     names: Option<Vec<String>>,
     models: Vec<LayeredModel>,
     outputs: Vec<Output>,
+    setup: Setup,
     waves: Vec<Wave>,
-    /// In rising order, like the frequencies.
+    /// These axes are in rising order, and empty where no output has them.
     modes: Vec<usize>,
     frequencies: Vec<f64>,
+    times: Vec<f64>,
+    radii: Vec<f64>,
+    /// Of the apparent velocity.
+    ring_radius: f64,
+}
+
+fn dimensions(output: Output) -> &'static [&'static str] {
+    use Response::*;
+    match output {
+        None | Some(GroupVelocity) => &["wave", "mode", "frequency"],
+        Some(Spac) => &["radius", "frequency"],
+        Some(HvPeak | OneWayTime | BedrockDepth) => &[],
+        Some(PsPTime) => &["interface"],
+        Some(ReceiverFunction | AllPassReceiverFunction) => &["time"],
+        Some(ApparentVelocity | Ellipticity | DiffuseHv | BoreholeRatio | OutcropAmplification) => {
+            &["frequency"]
+        }
+    }
+}
+
+fn times(step: &Section) -> Result<Vec<f64>> {
+    let section = step
+        .or("times_s", toml::toml! { min = -1.0 max = 4.0 count = 501 })
+        .section(&["min", "max", "count"])?;
+    let first = section.need("min")?.between(-1e3, 1e3)?;
+    let (last, count) = (
+        section.need("max")?.between(first + 1e-6, 1e3)?,
+        section.need("count")?.whole(2..=100_000)?,
+    );
+    Ok((0..count).map(|index| first + (last - first) * index as f64 / (count - 1) as f64).collect())
 }
 
 impl Forward {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
-        let step = step.section(&KEYS)?;
+        let step = step.section(&[&KEYS[..], &SETUP_KEYS].concat())?;
+        let names: Vec<_> = [("phase_velocity", None)]
+            .into_iter()
+            .chain(RESPONSES.map(|row| (row.0, Some(row.1))))
+            .collect();
         let outputs =
-            step.or("outputs", vec!["phase_velocity"]).distinct(|o| o.choice(&Output::NAMES))?;
+            step.or("outputs", vec!["phase_velocity"]).distinct(|output| output.choice(&names))?;
+        let has = |axis: &str| outputs.iter().any(|&output| dimensions(output).contains(&axis));
         let waves =
             step.or("waves", vec!["rayleigh"]).distinct(|wave| wave.choice(&Wave::NAMES))?;
         let mut modes = step.or("modes", vec![0]).distinct(|mode| mode.whole(0..=HIGHEST_MODE))?;
         modes.sort_unstable();
-        let frequencies = common::frequencies(&step.need("frequencies_hz")?)?;
-        let read = layers::models(&step.need("model")?, layers::relation(&step)?, context)?;
-        Ok(Self { names: read.names, models: read.models, outputs, waves, modes, frequencies })
+        let frequencies = if has("frequency") {
+            common::frequencies(&step.need("frequencies_hz")?)?
+        } else {
+            Vec::new()
+        };
+        let mut radii = if has("radius") {
+            step.need("radii_m")?.distinct(Setting::positive)?
+        } else {
+            Vec::new()
+        };
+        radii.sort_by(f64::total_cmp);
+        let needs_vp = outputs.iter().any(|&output| match output {
+            None | Some(Response::GroupVelocity) => waves.contains(&Wave::Rayleigh),
+            Some(response) => response.needs_vp(),
+        });
+        let read = layers::models(
+            &step.need("model")?,
+            &layers::relation(&step, needs_vp, context)?,
+            context,
+        )?;
+        Ok(Self {
+            names: read.names,
+            models: read.models,
+            setup: responses::setup(&step)?,
+            times: if has("time") { times(&step)? } else { Vec::new() },
+            ring_radius: step.optional("ring_radius_m", Setting::positive)?.unwrap_or(0.0),
+            outputs,
+            waves,
+            modes,
+            frequencies,
+            radii,
+        })
     }
 
-    /// The modes that must be found, including those below the ones asked for.
-    fn mode_count(&self) -> usize {
-        self.modes.last().map_or(1, |highest| highest + 1)
+    fn interfaces(&self) -> usize {
+        self.models.iter().map(|model| model.layers().len() - 1).max().unwrap_or(0).max(1)
+    }
+
+    fn length(&self, axis: &str) -> usize {
+        match axis {
+            "wave" => self.waves.len(),
+            "mode" => self.modes.len(),
+            "frequency" => self.frequencies.len(),
+            "radius" => self.radii.len(),
+            "time" => self.times.len(),
+            _ => self.interfaces(),
+        }
+    }
+
+    fn points(&self, response: Response) -> Vec<Point> {
+        let along = |axis: &[f64], radius: f64| {
+            axis.iter().map(|&at| Point { radius, ..Point::at(at) }).collect::<Vec<_>>()
+        };
+        match dimensions(Some(response)) {
+            ["radius", _] => {
+                self.radii.iter().flat_map(|&radius| along(&self.frequencies, radius)).collect()
+            }
+            ["frequency"] => along(&self.frequencies, self.ring_radius),
+            ["time"] => along(&self.times, 0.0),
+            ["interface"] => {
+                (1..=self.interfaces()).map(|number| Point::at(number as f64)).collect()
+            }
+            _ => vec![Point::at(0.0)],
+        }
     }
 
     fn compute(&self, output: Output, models: &[LayeredModel]) -> Vec<f64> {
-        let (mut dispersion, mut values, count) =
-            (Dispersion::default(), Vec::new(), self.mode_count());
+        let (mut dispersion, mut values) = (Dispersion::default(), Vec::new());
+        if let Some(response) = output.filter(|response| *response != Response::GroupVelocity) {
+            let points = self.points(response);
+            let probe = Probe::new(response, &points, &self.setup);
+            models.iter().for_each(|model| {
+                probe.predict(model, &mut dispersion, Effort::Exact, &mut values)
+            });
+            return values;
+        }
+        // All modes up to the highest are found in one go.
+        let curve =
+            if output.is_none() { Dispersion::phase_velocity } else { Dispersion::group_velocity };
+        let count = self.modes[self.modes.len() - 1] + 1;
         for model in models {
-            let curve = match output {
-                Output::PhaseVelocity => Dispersion::phase_velocity,
-                Output::GroupVelocity => Dispersion::group_velocity,
-                Output::Ellipticity => {
-                    values.extend(dispersion.ellipticity(model, &self.frequencies));
-                    continue;
-                }
-            };
             for &wave in &self.waves {
                 let all = curve(&mut dispersion, model, wave, &self.frequencies, count);
                 values
@@ -97,32 +177,63 @@ impl Forward {
         }
         values
     }
+
+    fn add_axis(&self, result: &mut Dataset, axis: &str) {
+        match axis {
+            "wave" => result.axis(
+                axis,
+                "wave type",
+                Values::labels(self.waves.iter().map(|wave| wave.name())),
+            ),
+            "mode" => result.axis(
+                axis,
+                "mode number; 0 is the fundamental",
+                self.modes.iter().map(|&mode| mode as i32).collect::<Vec<_>>(),
+            ),
+            "frequency" => result.axis(axis, "frequency", self.frequencies.clone()).unit("Hz"),
+            "radius" => result.axis(axis, "radius of the ring", self.radii.clone()).unit("m"),
+            "time" => {
+                result.axis(axis, "time after the direct P wave", self.times.clone()).unit("s")
+            }
+            _ => result.axis(
+                axis,
+                "interface number; interface n is the base of layer n",
+                Values::numbered(self.interfaces()),
+            ),
+        };
+    }
 }
 
 impl Task for Forward {
     fn estimate(&self, resources: &Resources) -> Estimate {
-        let curves = (self.outputs.len() * self.waves.len() * self.frequencies.len()) as f64;
+        let size = |&output: &Output| {
+            dimensions(output).iter().map(|axis| self.length(axis) as f64).product::<f64>()
+        };
+        let (values, highest) =
+            (self.outputs.iter().map(size).sum::<f64>(), self.modes[self.modes.len() - 1]);
         let layers: usize = self.models.iter().map(|model| model.layers().len()).sum();
-        let disk = 8.0 * curves * (self.modes.len() * self.models.len()) as f64;
-        let workspace =
-            500.0 * (self.frequencies.len() * self.mode_count() * resources.threads) as f64;
+        let disk = 8.0 * values * self.models.len() as f64;
         Estimate {
             description: vec![format!(
-                "{} model(s) at {} frequencies",
-                self.models.len(),
-                self.frequencies.len()
+                "{} output(s) of {} model(s)",
+                self.outputs.len(),
+                self.models.len()
             )],
-            memory_per_rank: 2.0 * disk + workspace,
+            memory_per_rank: 2.0 * disk
+                + 500.0
+                    * (values + (self.frequencies.len() * highest) as f64)
+                    * resources.threads as f64,
             disk,
-            core_seconds: 3e-7 * curves * (layers * self.mode_count()) as f64,
+            core_seconds: 1e-6 * values * layers as f64,
         }
     }
 
     fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
         let batches: Vec<_> = self.models.chunks(BATCH).collect();
         let mut progress = Progress::new(step, batches.len(), "batches", world.is_root());
-        let compute =
-            |batch: usize| self.outputs.iter().map(|&o| self.compute(o, batches[batch])).collect();
+        let compute = |batch: usize| {
+            self.outputs.iter().map(|&output| self.compute(output, batches[batch])).collect()
+        };
         let parts: Vec<Vec<Vec<f64>>> =
             world.deal(batches.len(), compute, |_, _| progress.advance());
 
@@ -131,15 +242,20 @@ impl Task for Forward {
             result.axis("model", "model name", names.clone());
             "model"
         });
-        result.axis("wave", "wave type", Values::labels(self.waves.iter().map(|wave| wave.name())));
-        let modes: Vec<i32> = self.modes.iter().map(|&mode| mode as i32).collect();
-        result.axis("mode", "mode number; 0 is the fundamental", modes);
-        result.axis("frequency", "frequency", self.frequencies.clone()).unit("Hz");
         for (index, &output) in self.outputs.iter().enumerate() {
-            let (dimensions, meaning, unit) = output.description();
+            for axis in dimensions(output) {
+                if result.dimensions.iter().all(|known| known.0 != *axis) {
+                    self.add_axis(&mut result, axis);
+                }
+            }
+            let (name, meaning, unit) = match output.map(|response| RESPONSES[response as usize]) {
+                Some((name, _, meaning, unit)) => (name, meaning, unit),
+                None => ("phase_velocity", "phase velocity", "m s-1"),
+            };
             let values: Vec<f64> = parts.iter().flat_map(|part| &part[index]).copied().collect();
-            let dimensions = [several.as_slice(), dimensions].concat();
-            result.add(Output::NAMES[output as usize].0, &dimensions, meaning, values).unit(unit);
+            result
+                .add(name, &[several.as_slice(), dimensions(output)].concat(), meaning, values)
+                .unit(unit);
         }
         Ok(world.is_root().then_some(result.into()))
     }

@@ -21,6 +21,7 @@ use crate::geo::Projection;
 use crate::parallel::{Resources, World};
 use common::context::{Context, Input};
 pub use common::context::{Shared, checksum};
+pub use common::layers::stored_sites;
 pub use common::places::record_projection;
 
 pub struct Estimate {

@@ -1,26 +1,26 @@
 use crate::sandbox::{ROOT, Sandbox, assert_close, reference};
 
 /// Rows of the exact curves of a case under tests/data/forward, as a curve file.
-fn exact_curve(case: &str, keep: impl Fn(&[String]) -> bool) -> String {
+pub fn exact_curve(case: &str, keep: impl Fn(&[String]) -> bool) -> String {
     let rows = reference(&format!("tests/data/forward/{case}/phase.csv"));
     let rows =
         rows.iter().filter(|row| row[3] != "nan" && keep(row)).map(|row| row.join(",") + "\n");
     format!("wave,mode,frequency_hz,phase_velocity_m_s\n{}", rows.collect::<String>())
 }
 
-fn fundamental(row: &[String]) -> bool {
+pub fn fundamental(row: &[String]) -> bool {
     row[0] == "rayleigh" && row[1] == "0"
 }
 
 const TWO_LAYERS: &str = "layers = [
-    { thickness_m = [5, 60], vs_m_s = [100, 400], vp_m_s = 1000, density_kg_m3 = 1800 },
+    { thickness_m = [5, 60], vs_m_s = [100, 300], vp_m_s = 371, density_kg_m3 = 1800 },
     { vs_m_s = [500, 1800], vp_m_s = 2250, density_kg_m3 = 2300 },
 ]";
 
-/// Site `name` with the curve of 24 m at 210 m/s over 1150 m/s.
-fn two_layer_job(sites: &str) -> Sandbox {
-    let layers = TWO_LAYERS.replace("[100, 400], vp_m_s = 1000", "[100, 300], vp_m_s = 371");
-    let sandbox = Sandbox::new(&format!("[steps.s]\ntask = 'invert'\nsites = {sites}\n{layers}"));
+/// With good.csv, the curve of 24 m at 210 m/s over 1150 m/s.
+pub fn two_layer_job(sites: &str) -> Sandbox {
+    let sandbox =
+        Sandbox::new(&format!("[steps.s]\ntask = 'invert'\nsites = {sites}\n{TWO_LAYERS}"));
     sandbox.write("good.csv", &exact_curve("osculation", fundamental));
     sandbox
 }
@@ -45,11 +45,15 @@ fn default_settings_recover_model_b_from_wide_and_off_centre_ranges() {
     ));
     sandbox.write("b.csv", &exact_curve("model-b", fundamental));
     for seed in 1..=5 {
-        let result = sandbox.result_of("s", &[&format!("s.seed={seed}")]);
+        let result = sandbox.result_of("s", &[&format!("s.seed={seed}"), "s.uncertainty=false"]);
         assert_close(&result.values("thickness")[..6], &thickness, 1e-3);
         assert_close(&result.values("vs")[..6], &vs, 1e-3);
         assert_close(&result.values("bedrock_depth"), &[2250.0], 1e-3);
-        assert_close(&result.values("fitted_velocity"), &result.values("observed_velocity"), 1e-6);
+        assert_close(
+            &result.values("phase_velocity_fitted"),
+            &result.values("phase_velocity_observed"),
+            1e-6,
+        );
     }
 }
 
@@ -112,7 +116,7 @@ fn broken_sites_are_reported_and_the_others_finish() {
 fn a_range_that_excludes_the_answer_is_named() {
     let sandbox = two_layer_job("[{ name = 'A', dispersion = 'good.csv' }]");
     let run = sandbox.run(0, "out", &["s.layers.1.thickness_m=[5, 12]"]);
-    run.expect(0).says("the fit is poor").says("thickness of layer 1 (12 m)");
+    run.expect(0).says("the fit is poor").says("thickness of layer 1 (12)");
 }
 
 #[test]

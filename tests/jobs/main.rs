@@ -1,7 +1,9 @@
 //! Whole jobs, run by the real program as users run them.
 
 mod basin;
+mod constraints;
 mod errors;
+mod examples;
 mod forward;
 mod invert;
 mod products;

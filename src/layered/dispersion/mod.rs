@@ -1,7 +1,7 @@
 //! Rayleigh and Love waves of an elastic layered model.
 
 mod bracket;
-mod ellipticity;
+
 mod gap;
 mod group;
 mod phase;
@@ -14,7 +14,7 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::LayeredModel;
+use super::{LayeredModel, psv};
 use group::GroupSearch;
 use roots::RootSearch;
 pub use roots::{Effort, Request};
@@ -93,17 +93,46 @@ impl Dispersion {
         frequencies: &[f64],
         modes: usize,
     ) -> &[f64] {
-        let request = exact(model, wave, frequencies, modes);
-        self.search.run(&request);
-        self.group.run(&request, &self.search.roots);
+        self.solve_group(&exact(model, wave, frequencies, modes))
+    }
+
+    pub(crate) fn solve_group(&mut self, request: &Request) -> &[f64] {
+        self.search.run(request);
+        self.group.run(request, &self.search.roots);
         &self.group.velocities
+    }
+
+    /// For each frequency, the phase velocities of all its modes.
+    pub(crate) fn all_modes(
+        &mut self,
+        model: &LayeredModel,
+        wave: Wave,
+        frequencies: &[f64],
+        effort: Effort,
+    ) -> impl Iterator<Item = &[f64]> {
+        let cutoff = roots::cutoff(model);
+        self.sample(model, wave, frequencies.iter().map(|&frequency| (frequency, cutoff)));
+        // Folds add roots that the count does not show.
+        let modes =
+            self.samples.iter().map(|sample| sample.count.max(0) as usize).max().unwrap_or(0) + 4;
+        let roots = self.solve(&Request { effort, ..exact(model, wave, frequencies, modes) });
+        roots.chunks(modes).map(|roots| &roots[..roots.partition_point(|root| !root.is_nan())])
     }
 
     /// H/V of the fundamental Rayleigh mode at the top of the solid; positive is retrograde.
     pub fn ellipticity(&mut self, model: &LayeredModel, frequencies: &[f64]) -> &[f64] {
-        self.phase_velocity(model, Wave::Rayleigh, frequencies, 1);
+        self.ellipticities(model, frequencies, Effort::Exact)
+    }
+
+    pub(crate) fn ellipticities(
+        &mut self,
+        model: &LayeredModel,
+        frequencies: &[f64],
+        effort: Effort,
+    ) -> &[f64] {
+        self.solve(&Request { effort, ..exact(model, Wave::Rayleigh, frequencies, 1) });
         for (value, &frequency) in self.values.iter_mut().zip(frequencies) {
-            *value = ellipticity::ellipticity(model, frequency, *value);
+            *value = psv::ellipticity(model, frequency, *value);
         }
         &self.values
     }
@@ -123,12 +152,21 @@ impl Dispersion {
         wave: Wave,
         points: impl Iterator<Item = (f64, f64)>,
     ) -> impl Iterator<Item = f64> {
+        self.sample(model, wave, points);
+        self.samples.iter().map(|sample| sample.value)
+    }
+
+    fn sample(
+        &mut self,
+        model: &LayeredModel,
+        wave: Wave,
+        points: impl Iterator<Item = (f64, f64)>,
+    ) {
         self.trials.clear();
         self.trials.extend(points.map(|(frequency, velocity)| Trial {
             wavenumber: TAU * frequency / velocity,
             velocity,
         }));
         secular::evaluate(model, wave, &self.trials, &mut self.samples);
-        self.samples.iter().map(|sample| sample.value)
     }
 }

@@ -4,11 +4,10 @@
 //! frequencies below ω is the number of negative pivots of the dynamic stiffness matrix, plus the
 //! natural frequencies of the layers with both faces clamped. The matrix is eliminated from the
 //! half-space up, in homogeneous coordinates, which have no poles.
-//!
-//! Lengths are in units of 1/k, and tractions in units of k c² times the half-space density.
 
 use super::Wave;
 use super::phase::{HalfLayer, LANES, Lanes};
+use crate::layered::stiffness::Stiffness;
 use crate::layered::{Layer, LayeredModel};
 use crate::simd::vectorised;
 
@@ -105,35 +104,6 @@ fn love(model: &LayeredModel, wavenumber: &Lanes, velocity: &Lanes) -> (Lanes, L
     (force, count)
 }
 
-/// A symmetric 2×2 stiffness between horizontal and vertical motion U, W and their tractions, and
-/// its determinant, all multiplied by `scale`, which is zero where the stiffness has a pole.
-#[derive(Clone, Copy)]
-struct Stiffness {
-    scale: f64,
-    uu: f64,
-    uw: f64,
-    ww: f64,
-    determinant: f64,
-}
-
-impl Stiffness {
-    /// Of the lower face of a layer that moves symmetrically or antisymmetrically about its middle.
-    /// `shear` is 2μ; the other arguments are products of the layer's P and S functions.
-    #[inline(always)]
-    fn of_face(shear: f64, density: f64, [uu, ww, lead, lag]: [f64; 4]) -> Self {
-        let scale = (lead - lag) * density.recip();
-        let uw = shear * scale - lead;
-        Self { scale, uu, uw, ww, determinant: (shear - density) * lead - shear * uw }
-    }
-
-    /// det(A + B), times both scales.
-    #[inline(always)]
-    fn joined(self, other: Self) -> f64 {
-        (self.determinant * other.scale + self.scale * other.determinant)
-            + (self.uu * other.ww + self.ww * other.uu - 2.0 * self.uw * other.uw)
-    }
-}
-
 /// The stiffness of all that lies below a depth, and the modes counted there.
 #[derive(Default)]
 struct Ground {
@@ -147,48 +117,37 @@ struct Ground {
 
 impl Ground {
     #[inline(always)]
-    fn get(&self, i: usize) -> Stiffness {
+    fn get(&self, i: usize) -> Stiffness<f64> {
         let Self { scale, uu, uw, ww, determinant, .. } = self;
         Stiffness { scale: scale[i], uu: uu[i], uw: uw[i], ww: ww[i], determinant: determinant[i] }
     }
 
-    /// Takes the stiffness of a lower face, and mirrors it into that of an upper face.
     #[inline(always)]
-    fn set_mirrored(&mut self, i: usize, to: Stiffness) {
+    fn set(&mut self, i: usize, to: Stiffness<f64>) {
         (self.scale[i], self.determinant[i]) = (to.scale, to.determinant);
-        (self.uu[i], self.uw[i], self.ww[i]) = (to.uu, -to.uw, to.ww);
+        (self.uu[i], self.uw[i], self.ww[i]) = (to.uu, to.uw, to.ww);
     }
 
-    /// Puts a layer on top. With E and O its symmetric and antisymmetric stiffnesses and Z the
-    /// ground's, the mirror image of the new Z, plus Z, is the harmonic mean of E + Z and O + Z.
-    /// This form keeps its digits in a thin slab of rock on mud, where Dunkin's loses (Vs/c)⁸.
+    /// Puts a layer on top, and counts the modes gained.
     #[inline(always)]
     fn add_layer(&mut self, p: &HalfLayer, s: &HalfLayer, shear: &Lanes, density: f64) {
         for (i, &shear) in shear.iter().enumerate() {
-            let (cp, sp, cs, ss) = (p.cosh[i], p.sinh[i], s.cosh[i], s.sinh[i]);
-            let (np, ns) = (p.nu2[i] * sp, s.nu2[i] * ss);
-            let even = Stiffness::of_face(shear, density, [np * ss, cp * cs, cp * ss, np * cs]);
-            let odd = Stiffness::of_face(shear, density, [cp * cs, ns * sp, sp * cs, ns * cp]);
+            let [even, odd] = Stiffness::of_layer(
+                shear,
+                density,
+                [p.cosh[i], p.sinh[i], p.nu2[i]],
+                [s.cosh[i], s.sinh[i], s.nu2[i]],
+            );
             let below = self.get(i);
-            let (of_even, of_odd) = (2.0 * odd.joined(below), 2.0 * even.joined(below));
-            let through = p.decay[i] * s.decay[i];
-            let above = Stiffness {
-                scale: of_even * even.scale + of_odd * odd.scale + through * below.scale,
-                uu: of_even * even.uu + of_odd * odd.uu - through * below.uu,
-                uw: of_even * even.uw + of_odd * odd.uw - through * below.uw,
-                ww: of_even * even.ww + of_odd * odd.ww - through * below.ww,
-                determinant: of_even * even.determinant
-                    + of_odd * odd.determinant
-                    + through * below.determinant,
-            };
-            self.set_mirrored(i, above);
+            let above = below.under([even, odd], p.decay[i] * s.decay[i]);
+            self.set(i, above);
 
             // With sliding faces the layer's modes are known; clamping the faces removes one for
             // each negative horizontal stiffness.
             let clamped = p.nodes[i] + s.nodes[i] + one_if(p.nu2[i] < 0.0)
                 - one_if((even.uu < 0.0) ^ (even.scale < 0.0))
                 - one_if((odd.uu < 0.0) ^ (odd.scale < 0.0));
-            // The pivot is (E + O)/2 + Z.
+            // The pivot is the mean of the layer's two stiffnesses, plus the ground's.
             let flipped = (even.scale < 0.0) ^ (odd.scale < 0.0) ^ (below.scale < 0.0);
             let corner = 0.5 * (even.uu * odd.scale + odd.uu * even.scale) * below.scale
                 + below.uu * even.scale * odd.scale;
@@ -208,7 +167,7 @@ fn rayleigh(model: &LayeredModel, wavenumber: &Lanes, velocity: &Lanes) -> (Lane
         let p = half_space_decay(base.vp, velocity[i]);
         let s = half_space_decay(base.vs, velocity[i]);
         let shear = 2.0 * base.vs * base.vs * slowness2[i];
-        ground.set_mirrored(i, Stiffness::of_face(shear, 1.0, [p, s, 1.0, p * s]));
+        ground.set(i, Stiffness::of_half_space(shear, p, s, 1.0));
     }
     for (done, layer) in model.strata().iter().rev().enumerate() {
         let p = HalfLayer::new(layer.vp, layer.thickness, wavenumber, velocity);

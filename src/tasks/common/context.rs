@@ -98,11 +98,15 @@ impl<'a> Context<'a> {
         Ok(if setting.place().starts_with("--set") && !path.exists() { name.into() } else { path })
     }
 
-    pub fn text_at(&mut self, path: &Path) -> Result<TextFile> {
+    pub fn bytes_at(&mut self, path: &Path) -> Result<Vec<u8>> {
         let bytes = read_bytes(path);
         let checksum = bytes.as_ref().map_or("unreadable".into(), |bytes| checksum(bytes));
         self.inputs.push(Input { name: path.display().to_string(), checksum });
-        TextFile::decode(path, &bytes?, &mut self.warnings)
+        bytes
+    }
+
+    pub fn text_at(&mut self, path: &Path) -> Result<TextFile> {
+        TextFile::decode(path, &self.bytes_at(path)?, &mut self.warnings)
     }
 
     pub fn text(&mut self, setting: &Setting) -> Result<TextFile> {

@@ -6,10 +6,11 @@ use crate::formats::dataset::Dataset;
 use crate::formats::model::{self, MOST_LAYERS, Models};
 use crate::formats::settings::{Section, Setting};
 use crate::formats::units::{GROUND_DENSITY, WAVE_SPEED};
-use crate::layered::{Layer, LayeredModel, MaterialRule, Relation, VpRule};
+use crate::layered::{Layer, LayeredModel, Relation, VpRule};
+use crate::site::{LayerRange, Range};
 
-pub const MATERIAL_KEYS: [&str; 7] =
-    ["vs_m_s", "vp_m_s", "vp_vs_ratio", "density_kg_m3", "qp", "qs", "q_exponent"];
+pub const MATERIAL_KEYS: [&str; 8] =
+    ["poisson_ratio", "vs_m_s", "vp_m_s", "vp_vs_ratio", "density_kg_m3", "qp", "qs", "q_exponent"];
 
 /// A variable's name, meaning and unit, and its place in a layer.
 type Property = (&'static str, &'static str, &'static str, fn(&mut Layer) -> &mut f64);
@@ -27,8 +28,18 @@ pub const MATERIAL: [Property; 6] = [
     }),
 ];
 
-pub fn relation(step: &Section) -> Result<Option<Relation>> {
-    step.optional("relation", |setting| setting.choice(&Relation::NAMES))
+/// A name, or the path of a table.
+pub fn relation(step: &Section, needs_vp: bool, context: &mut Context) -> Result<Relation> {
+    match step.get("relation") {
+        None => Ok(if needs_vp { Relation::None } else { Relation::ShearOnly }),
+        Some(setting) if setting.text()?.contains(['.', '/']) => {
+            model::read_relation(&context.text(&setting)?, &mut context.warnings)
+        }
+        Some(setting) => {
+            let is_brocher = setting.choice(&[("kitsunezaki", false), ("brocher", true)])?;
+            Ok(if is_brocher { Relation::Brocher } else { Relation::Kitsunezaki })
+        }
+    }
 }
 
 /// The sections of a list of layers.
@@ -45,19 +56,37 @@ pub fn shear_speed(setting: &Setting) -> Result<f64> {
     if setting.number()? == 0.0 { Ok(0.0) } else { setting.believable(&WAVE_SPEED) }
 }
 
-pub fn material_rule(layer: &Section, relation: Option<Relation>) -> Result<MaterialRule> {
-    let vp = layer.either(&["vp_m_s", "vp_vs_ratio"])?.map(|setting| match setting.key() {
-        "vp_m_s" => setting.believable(&WAVE_SPEED).map(VpRule::Speed),
-        _ => setting.between(1.16, 200.0).map(VpRule::RatioToVs),
-    });
-    Ok(MaterialRule {
-        vp: vp.transpose()?,
-        density: layer.optional("density_kg_m3", |setting| setting.believable(&GROUND_DENSITY))?,
-        qp: layer.optional("qp", Setting::positive)?,
-        qs: layer.optional("qs", Setting::positive)?,
-        q_exponent: layer.optional("q_exponent", |power| power.between(0.0, 1.0))?.unwrap_or(0.0),
-        relation,
-    })
+/// Reads a value or a range of values, each end by the function that it is given.
+type RangeReader = fn(&Setting, fn(&Setting) -> Result<f64>) -> Result<Range>;
+
+/// All of a layer but its thickness and Vs.
+pub fn material_ranges(layer: &Section, range: RangeReader) -> Result<LayerRange> {
+    let vp = layer.either(&["vp_m_s", "vp_vs_ratio", "poisson_ratio"])?;
+    let (vp_rule, read): (_, fn(&Setting) -> Result<f64>) = match vp.as_ref().map(Setting::key) {
+        Some("vp_vs_ratio") => (VpRule::RatioToVs, |ratio| ratio.between(1.16, 200.0)),
+        Some("poisson_ratio") => (VpRule::PoissonRatio, |ratio| ratio.between(0.0, 0.499_99)),
+        _ => (VpRule::Speed, |speed| speed.believable(&WAVE_SPEED)),
+    };
+    let optional = |key, read| layer.optional(key, |setting| range(setting, read));
+    let ranges = [
+        None,
+        None,
+        vp.map(|setting| range(&setting, read)).transpose()?,
+        optional("density_kg_m3", |density| density.believable(&GROUND_DENSITY))?,
+        optional("qs", |quality| quality.between(0.01, 1e9))?,
+        optional("q_exponent", |power| power.between(0.0, 1.0))?,
+    ];
+    Ok(LayerRange { ranges, vp_rule, qp: layer.optional("qp", Setting::positive)? })
+}
+
+/// A layer without ranges or thickness.
+pub fn material(section: &Section, relation: &Relation) -> Result<Layer> {
+    let given = material_ranges(section, |setting, read| read(setting).map(Range::fixed))?;
+    let (rule, vs) = (
+        given.rule(given.ranges.map(|range| range.map(|range| range.low))),
+        shear_speed(&section.need("vs_m_s")?)?,
+    );
+    rule.checked(relation, 0.0, vs).map_err(|error| error.at(section.place()))
 }
 
 /// Adds a variable for each property; None is a missing layer.
@@ -96,37 +125,44 @@ pub struct InvertedSite {
     pub model: LayeredModel,
 }
 
-/// The sites that have a model; `setting` is what named the result.
+/// The sites of an `invert` result that have a model, and the names of those that have none.
+pub fn stored_sites(result: &Dataset) -> Result<(Vec<InvertedSite>, Vec<&str>)> {
+    let layers = read_layers(result, &["site", "layer"], &[&MATERIAL[..], &[THICKNESS]].concat())?;
+    let names = result.labels("site")?;
+    let (x, y) = (result.numbers("x", &["site"])?, result.numbers("y", &["site"])?);
+    let (mut sites, mut failed) = (Vec::new(), Vec::new());
+    for (index, layers) in layers.chunks(layers.len() / names.len()).enumerate() {
+        if layers[0].vs.is_nan() {
+            failed.push(names[index].as_str());
+            continue;
+        }
+        if layers[0].vp.is_nan() {
+            return Err(
+                Error::input("the inverted models have no Vp").help("give their step a `relation`")
+            );
+        }
+        let position = Some([x[index], y[index]]).filter(|at| at.iter().all(|v| v.is_finite()));
+        sites.push(InvertedSite {
+            name: names[index].clone(),
+            position,
+            model: LayeredModel::new(layers.to_vec())?,
+        });
+    }
+    if sites.is_empty() {
+        return Err(
+            Error::input("no site of the result has a model").help("see its `message` variable")
+        );
+    }
+    Ok((sites, failed))
+}
+
+/// The same, with a warning; `setting` is what named the result.
 pub fn inverted_sites(
     result: &Dataset,
     setting: &Setting,
     context: &mut Context,
 ) -> Result<Vec<InvertedSite>> {
-    let read = || {
-        let layers =
-            read_layers(result, &["site", "layer"], &[&MATERIAL[..], &[THICKNESS]].concat())?;
-        let names = result.labels("site")?;
-        let (x, y) = (result.numbers("x", &["site"])?, result.numbers("y", &["site"])?);
-        let (mut sites, mut failed) = (Vec::new(), Vec::new());
-        for (index, layers) in layers.chunks(layers.len() / names.len()).enumerate() {
-            if layers[0].vs.is_nan() {
-                failed.push(names[index].as_str());
-                continue;
-            }
-            let position = Some([x[index], y[index]]).filter(|at| at.iter().all(|v| v.is_finite()));
-            sites.push(InvertedSite {
-                name: names[index].clone(),
-                position,
-                model: LayeredModel::new(layers.to_vec())?,
-            });
-        }
-        if sites.is_empty() {
-            return Err(Error::input("no site of the result has a model")
-                .help("see its `message` variable"));
-        }
-        Ok((sites, failed))
-    };
-    let (sites, failed) = read().map_err(|error| error.at(setting.place()))?;
+    let (sites, failed) = stored_sites(result).map_err(|error| error.at(setting.place()))?;
     if !failed.is_empty() {
         context
             .warn(setting.place(), format!("left out, for lack of a model: {}", failed.join(", ")));
@@ -135,11 +171,7 @@ pub fn inverted_sites(
 }
 
 /// The models of a table, or of the sites of an `invert` result.
-pub fn models(
-    setting: &Setting,
-    relation: Option<Relation>,
-    context: &mut Context,
-) -> Result<Models> {
+pub fn models(setting: &Setting, relation: &Relation, context: &mut Context) -> Result<Models> {
     if !context.names_result(setting)? {
         return model::read(&context.text(setting)?, relation, &mut context.warnings);
     }

@@ -3,6 +3,7 @@
 pub mod context;
 pub mod layers;
 pub mod places;
+pub mod responses;
 
 use crate::error::{Error, Result};
 use crate::formats::settings::Setting;

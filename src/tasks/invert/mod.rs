@@ -1,42 +1,70 @@
-//! `invert`: layered models of many sites from their dispersion curves.
+//! `invert`: layered models of many sites from what was observed there.
 
+mod doubts;
+mod fits;
+mod listing;
+mod methods;
+mod prior;
+mod ranges;
 mod result;
-mod settings;
 mod sites;
+mod spread;
 
 use serde::{Deserialize, Serialize};
 
-use super::common::{context::Context, layers};
+use super::common::context::Context;
+use super::common::responses::SETUP_KEYS;
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::Setting;
+use crate::layered::Response;
 use crate::parallel::Resources;
 use crate::progress::Progress;
-use crate::site::{Inversion, Site};
+use crate::search::Method;
+use crate::site::{Inversion, Quantity, Site};
+use ranges::Template;
 use sites::SiteEntry;
 
-const KEYS: [&str; 6] = ["task", "sites", "layers", "relation", "seed", "search"];
+const KEYS: [&str; 20] = [
+    "task",
+    "sites",
+    "layers",
+    "relation",
+    "seed",
+    "data",
+    "weights",
+    "ratio_frequency_power",
+    "search",
+    "trials",
+    "stages",
+    "stage_repeats",
+    "start",
+    "uncertainty",
+    "vs_increasing",
+    "q_increasing",
+    "shared_vs",
+    "depth_prior",
+    "ps_p_interface",
+    "depths_m",
+];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Invert {
     inversion: Inversion,
     entries: Vec<SiteEntry>,
+    layers: usize,
+    /// The layers whose Vs all sites share.
+    shared: Vec<usize>,
 }
 
 impl Invert {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
-        let step = step.section(&KEYS)?;
-        let space = settings::search_space(&step.need("layers")?, layers::relation(&step)?)?;
-        let inversion = Inversion {
-            settings: settings::search(&step.or("search", toml::Table::new()), space.dimension())?,
-            seed: step.or("seed", 1).whole(0..=i64::MAX as usize)? as u64,
-            space,
-        };
-        let entries = sites::read(&step.need("sites")?, context)?;
-        if let Err(error) = &entries[0].site
-            && entries.iter().all(|entry| entry.site.is_err())
-        {
+        let step = step.section(&[&KEYS[..], &SETUP_KEYS].concat())?;
+        let template = Template::read(&step, context)?;
+        let entries = sites::read(&step, &template, context)?;
+        let sites: Vec<&Site> = entries.iter().flat_map(|entry| &entry.site).collect();
+        if let (Err(error), []) = (&entries[0].site, &sites[..]) {
             return Err(error.clone());
         }
         for SiteEntry { name, site, .. } in &entries {
@@ -44,20 +72,38 @@ impl Invert {
                 .warnings
                 .extend(site.as_ref().err().map(|error| format!("site {name} failed: {error}")));
         }
-        Ok(Self { inversion, entries })
+        let shared = template.shared_layers(&step, &sites)?;
+        Ok(Self {
+            inversion: methods::read(&step, &sites)?,
+            layers: template.len(),
+            shared,
+            entries,
+        })
     }
 
     fn sites(&self) -> Vec<&Site> {
         self.entries.iter().flat_map(|entry| &entry.site).collect()
     }
+
+    /// Roughly the seconds that one model takes at a site.
+    fn model_cost(&self, site: &Site) -> f64 {
+        let roots: usize =
+            site.data.picks.iter().map(|pick| pick.mode.map_or(5, |mode| mode + 1)).sum();
+        let others = site.data.series.iter().map(|series| match series.response {
+            Response::ReceiverFunction | Response::AllPassReceiverFunction => 1500,
+            Response::HvPeak => 150,
+            Response::DiffuseHv => 100 * series.points.len(),
+            Response::Spac | Response::ApparentVelocity => 20 * series.points.len(),
+            _ => 3 * series.points.len(),
+        });
+        1e-7 * ((roots + others.sum::<usize>()) * self.layers) as f64
+    }
 }
 
 impl Task for Invert {
     fn outline(&self) -> Dataset {
-        let middle = self.inversion.space.middle();
-        let models: Vec<_> =
-            self.entries.iter().map(|entry| entry.site.is_ok().then(|| middle.clone())).collect();
-        self.models_dataset(&models)
+        let middle = |entry: &SiteEntry| entry.site.as_ref().ok().map(|site| site.space.middle());
+        self.models_dataset(&self.entries.iter().map(middle).collect::<Vec<_>>())
     }
 
     fn site_errors(&self) -> Box<dyn Iterator<Item = &Error> + '_> {
@@ -65,34 +111,83 @@ impl Task for Invert {
     }
 
     fn estimate(&self, _: &Resources) -> Estimate {
-        let Inversion { space, settings, .. } = &self.inversion;
-        let (sites, layers) = (self.sites(), space.middle().layers().len());
-        let roots: usize =
-            sites.iter().flat_map(|site| &site.picks).map(|pick| pick.mode + 1).sum();
-        let models = settings.islands * settings.generations * settings.genetic.population;
-        let per_site = settings.islands * (settings.generations + 2 * layers);
-        let longest = sites.iter().map(|site| site.picks.len()).max().unwrap_or(0);
-        let disk = 8.0 * (self.entries.len() * (per_site + 6 * longest + 6 * layers)) as f64;
+        let (Inversion { stages, trials, sampler, depths, .. }, sites) =
+            (&self.inversion, self.sites());
+        let sizes = stages.iter().map(|stage| match stage.method {
+            Method::Islands(settings) => {
+                [settings.islands, settings.generations, settings.genetic.population]
+                    .map(|n| n as f64)
+            }
+            _ => [1.0, 100.0, 10.0],
+        });
+        let searched =
+            *trials as f64 * sizes.clone().map(|size| size.iter().product::<f64>()).sum::<f64>();
+        let sampled = sampler.map_or(0.0, |sampler| sampler.chains as f64 * sampler.steps as f64);
+        let [islands, generations, population] =
+            sizes.reduce(|a, b| [0, 1, 2].map(|n| a[n].max(b[n]))).unwrap_or_default();
+        let observations = sites.iter().map(|site| site.data.count()).max().unwrap_or(0);
+        let per_site = islands * generations
+            + (6 * observations + (2 * trials + 220) * self.layers + 3 * depths.len()) as f64;
+        let disk = 8.0 * self.entries.len() as f64 * per_site;
+        let unknowns = sites.iter().map(|site| site.space.dimension()).max().unwrap_or(0);
         Estimate {
             description: vec![format!(
-                "{} site(s) with {} unknowns; {} islands of {} models over {} generations",
+                "{} site(s) with {unknowns} unknowns; for each, {searched:.0} models in {trials} trial(s) of {} stage(s), and {sampled:.0} for its uncertainty",
                 sites.len(),
-                space.dimension(),
-                settings.islands,
-                settings.genetic.population,
-                settings.generations
+                stages.len()
             )],
-            memory_per_rank: 3.0 * disk
-                + (200 * settings.islands * settings.genetic.population) as f64,
+            memory_per_rank: 4.0 * disk
+                + 200.0 * islands * (population + *trials as f64)
+                + 20.0 * sampled * self.layers as f64,
             disk,
-            core_seconds: 1.2e-7 * models as f64 * (roots * layers) as f64,
+            core_seconds: (searched + sampled)
+                * sites.iter().map(|site| self.model_cost(site)).sum::<f64>(),
         }
     }
 
     fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
-        let sites = self.sites();
+        let shared = (!self.shared.is_empty()).then(|| {
+            self.inversion.share_speeds(&self.sites(), &self.shared, world).ok_or_else(|| {
+                Error::run("no shared speeds suit the ranges of all sites")
+                    .help("widen the ranges, or drop `vs_increasing`")
+            })
+        });
+        let shared = shared.transpose()?;
+        let sites =
+            shared.as_ref().map_or_else(|| self.sites(), |shared| shared.sites.iter().collect());
         let mut progress = Progress::new(step, sites.len(), "sites", world.is_root());
         let profiles = self.inversion.run(&sites, world, || progress.advance());
-        Ok(world.is_root().then(|| self.finish(profiles)))
+        Ok(world.is_root().then(|| {
+            let mut finished = self.finish(&profiles);
+            if let Some(shared) = &shared {
+                let speed =
+                    |layer: usize| shared.sites[0].space.layers()[layer].range(Quantity::Vs).low;
+                let by_layer = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
+                    (0..self.layers)
+                        .map(|layer| {
+                            self.shared.iter().position(|&n| n == layer).map_or(f64::NAN, value)
+                        })
+                        .collect()
+                };
+                let result = &mut finished.result;
+                result
+                    .add(
+                        "shared_vs",
+                        &["layer"],
+                        "S-wave speed shared by all sites",
+                        by_layer(&|n| speed(self.shared[n])),
+                    )
+                    .unit("m s-1");
+                result
+                    .add(
+                        "shared_vs_std",
+                        &["layer"],
+                        "its standard deviation",
+                        by_layer(&|n| shared.deviations[n]),
+                    )
+                    .unit("m s-1");
+            }
+            finished
+        }))
     }
 }

@@ -71,7 +71,7 @@ fn read_earth(step: &Section, context: &mut Context) -> Result<(Earth, bool)> {
             layers::inverted_sites(&result, &setting, context)?.into_iter().map(|site| site.model),
         );
     } else {
-        models = layers::models(&setting, layers::relation(step)?, context)?.models;
+        models = layers::models(&setting, &layers::relation(step, true, context)?, context)?.models;
     }
     match models.pop().filter(|_| models.is_empty()) {
         Some(model) => Ok((Earth::Flat(model), provisional)),
@@ -122,6 +122,14 @@ impl Simulate {
                 .need("model")?
                 .error("the model has water, which cannot be simulated")
                 .help("remove the water layer"));
+        }
+        if let Some(index) =
+            earth.layers().iter().position(|layer| layer.qp.is_finite() != layer.qs.is_finite())
+        {
+            return Err(step
+                .need("model")?
+                .error(format!("layer {} has only one of Qp and Qs", index + 1))
+                .help("give both, or neither for an elastic layer"));
         }
         let region = Region::read(&step.need("grid")?, context)?;
         let described = sources::describe(

@@ -1,0 +1,172 @@
+//! What a field of random noise shows at the surface: its H/V ratio, and its mixture of modes.
+//!
+//! In a diffuse field the energy of a component is the imaginary part of the Green's function at its
+//! own source (Sánchez-Sesma et al. 2011): an integral over wavenumber of the surface's compliance.
+//! Each surface wave adds a pole to it, and body waves add the stretch below the half-space's ω/Vs.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use rustfft::num_complex::Complex64;
+
+use super::dispersion::{Dispersion, Effort, Wave};
+use super::stiffness::Stiffness;
+use super::{Layer, LayeredModel};
+
+/// A pole's residue is read this far from the real axis, relative to its wavenumber.
+const BESIDE_POLE: f64 = 2e-5;
+
+/// Surface motion per traction, times the half-space's ρω², at one complex wavenumber.
+struct Compliance {
+    radial: Complex64,
+    vertical: Complex64,
+    transverse: Complex64,
+}
+
+fn compliance(model: &LayeredModel, omega: f64, wavenumber: Complex64) -> Compliance {
+    let (base, slowness2) = (model.half_space(), (wavenumber / omega).powi(2));
+    let decay =
+        |speed: f64| (wavenumber * wavenumber - (omega / speed).powi(2)).sqrt() / wavenumber;
+    let shear = |layer: &Layer| 2.0 * layer.rigidity() / base.density * slowness2;
+    // cosh, sinh/ν and ν² of half the layer, over the growth across it; and the decay across all of it.
+    let half_layer = |speed: f64, layer: &Layer| {
+        let nu = decay(speed);
+        let through = (-nu * wavenumber * layer.thickness).exp();
+        ([0.5 * (1.0 + through), 0.5 * (1.0 - through) / nu, nu * nu], through)
+    };
+    let mut ground =
+        Stiffness::of_half_space(shear(base), decay(base.vp), decay(base.vs), Complex64::ONE);
+    let mut torsion = 0.5 * shear(base) * decay(base.vs);
+    for layer in model.strata().iter().rev() {
+        let ((p, p_through), (s, s_through)) =
+            (half_layer(layer.vp, layer), half_layer(layer.vs, layer));
+        let Stiffness { scale, uu, uw, ww, determinant } = ground.under(
+            Stiffness::of_layer(shear(layer), layer.density / base.density, p, s),
+            p_through * s_through,
+        );
+        let size = (scale.l1_norm() + uu.l1_norm() + determinant.l1_norm()).recip();
+        ground = Stiffness {
+            scale: scale * size,
+            uu: uu * size,
+            uw: uw * size,
+            ww: ww * size,
+            determinant: determinant * size,
+        };
+        let (cosh, sinh, rigidity) =
+            (s[0] * s[0] + s[2] * s[1] * s[1], 2.0 * s[0] * s[1], 0.5 * shear(layer));
+        torsion = (rigidity * s[2] * sinh + cosh * torsion) / (cosh + sinh * torsion / rigidity);
+    }
+    let load = model.water().map_or(Complex64::ZERO, |water| {
+        let ([cosh, sinh, nu2], _) = half_layer(water.vp, water);
+        -water.density / base.density * 2.0 * sinh * cosh / (cosh * cosh + nu2 * sinh * sinh)
+    });
+    let factor = wavenumber / (ground.determinant + load * ground.uu);
+    Compliance {
+        radial: (ground.ww + load * ground.scale) * factor,
+        vertical: ground.uu * factor,
+        transverse: wavenumber / torsion,
+    }
+}
+
+/// A mode's share of the integral, horizontally and vertically.
+fn mode_energy(model: &LayeredModel, wave: Wave, frequency: f64, velocity: f64) -> [f64; 2] {
+    let wavenumber = TAU * frequency / velocity;
+    let near = compliance(model, TAU * frequency, wavenumber * Complex64::new(1.0, BESIDE_POLE));
+    let parts = if wave == Wave::Love {
+        [near.transverse, Complex64::ZERO]
+    } else {
+        [near.radial, near.vertical]
+    };
+    parts.map(|part| PI * part.im.abs() * BESIDE_POLE * wavenumber * wavenumber)
+}
+
+/// The body waves' share. The path bows away from the axis, which smooths the leaking modes' peaks.
+fn body_energy(model: &LayeredModel, frequency: f64, effort: Effort) -> [f64; 2] {
+    let (points, bow) = if effort == Effort::Exact { (128, 0.1) } else { (24, 0.3) };
+    let (edge, mut sums) = (TAU * frequency / model.half_space().vs, [0.0; 2]);
+    for point in 0..points {
+        // The sine crowds the points at the branch point.
+        let (along, pace) = (FRAC_PI_2 * (f64::from(point) + 0.5) / f64::from(points)).sin_cos();
+        let wavenumber = edge * Complex64::new(along, bow * along * (1.0 - along));
+        let step = edge * Complex64::new(1.0, bow * (1.0 - 2.0 * along)) * pace * FRAC_PI_2
+            / f64::from(points);
+        let Compliance { radial, vertical, transverse } =
+            compliance(model, TAU * frequency, wavenumber);
+        sums[0] += ((radial + transverse) * wavenumber * step).im;
+        sums[1] += (vertical * wavenumber * step).im;
+    }
+    sums.map(f64::abs)
+}
+
+/// √((Im G₁₁ + Im G₂₂)/Im G₃₃) at each frequency.
+pub fn hv(
+    model: &LayeredModel,
+    frequencies: &[f64],
+    dispersion: &mut Dispersion,
+    effort: Effort,
+) -> Vec<f64> {
+    let mut energies: Vec<_> =
+        frequencies.iter().map(|&frequency| body_energy(model, frequency, effort)).collect();
+    for wave in [Wave::Rayleigh, Wave::Love] {
+        for (index, velocities) in
+            dispersion.all_modes(model, wave, frequencies, effort).enumerate()
+        {
+            for &velocity in velocities {
+                let [horizontal, vertical] = mode_energy(model, wave, frequencies[index], velocity);
+                energies[index] = [energies[index][0] + horizontal, energies[index][1] + vertical];
+            }
+        }
+    }
+    energies.into_iter().map(|[horizontal, vertical]| (horizontal / vertical).sqrt()).collect()
+}
+
+/// The Rayleigh modes at one frequency, each with its wavenumber and its share of the vertical power
+/// from distant sources on the surface: c A², with A its medium response (Tokimatsu et al. 1992).
+pub struct Mixture {
+    omega: f64,
+    modes: Vec<(f64, f64)>,
+}
+
+impl Mixture {
+    pub fn new(model: &LayeredModel, frequency: f64, velocities: &[f64]) -> Self {
+        let power = |&velocity: &f64| {
+            velocity * mode_energy(model, Wave::Rayleigh, frequency, velocity)[1].powi(2)
+        };
+        let powers: Vec<f64> = velocities.iter().map(power).collect();
+        let (total, omega) = (powers.iter().sum::<f64>(), TAU * frequency);
+        Self {
+            omega,
+            modes: velocities
+                .iter()
+                .zip(powers)
+                .map(|(velocity, power)| (omega / velocity, power / total))
+                .collect(),
+        }
+    }
+
+    fn mean(&self, of: impl Fn(f64) -> f64) -> f64 {
+        if self.modes.is_empty() {
+            f64::NAN
+        } else {
+            self.modes.iter().map(|&(k, share)| share * of(k)).sum()
+        }
+    }
+
+    pub fn spac(&self, radius: f64) -> f64 {
+        self.mean(|wavenumber| libm::j0(wavenumber * radius))
+    }
+
+    /// The velocity that SPAC reads from the first lobe of J₀; with no radius, that of a small ring.
+    pub fn apparent_velocity(&self, radius: f64) -> f64 {
+        const FIRST_TROUGH: f64 = 3.831_705_970_2;
+        let small_ring = self.mean(|wavenumber| wavenumber * wavenumber).sqrt();
+        if small_ring * radius < 1e-3 || small_ring.is_nan() {
+            return self.omega / small_ring;
+        }
+        let (coefficient, mut low, mut high) = (self.spac(radius), 0.0, FIRST_TROUGH);
+        for _ in 0..50 {
+            let middle = 0.5 * (low + high);
+            if libm::j0(middle) > coefficient { low = middle } else { high = middle }
+        }
+        self.omega * radius / high
+    }
+}

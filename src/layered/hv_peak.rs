@@ -1,0 +1,54 @@
+//! The peak of the fundamental Rayleigh mode's ellipticity within a band.
+
+use super::LayeredModel;
+use super::dispersion::{Dispersion, Effort};
+
+/// The ratio between frequencies of the first scan, and the trials of each closer look.
+const SCAN_RATIO: [f64; 2] = [1.02, 1.08];
+const TRIALS: usize = 7;
+const LOOKS: [usize; 2] = [6, 2];
+
+/// The lowest pole in the band, or without one the greatest |H/V|, which may be at an end; in Hz.
+pub fn peak_frequency(
+    model: &LayeredModel,
+    band: [f64; 2],
+    dispersion: &mut Dispersion,
+    effort: Effort,
+) -> f64 {
+    let rough = usize::from(effort != Effort::Exact);
+    let ([mut low, mut high], mut peak) = (band.map(f64::ln), f64::NAN);
+    let mut count = ((high - low) / SCAN_RATIO[rough].ln()).ceil() as usize + 2;
+    for _ in 0..=LOOKS[rough] {
+        let step = (high - low) / (count - 1) as f64;
+        let frequencies: Vec<f64> = (0..count).map(|n| (low + n as f64 * step).exp()).collect();
+        // V/H passes smoothly through zero at a pole, and jumps where H/V does.
+        let inverse: Vec<f64> = dispersion
+            .ellipticities(model, &frequencies, effort)
+            .iter()
+            .map(|e| e.recip())
+            .collect();
+        let pole = inverse
+            .windows(2)
+            .position(|pair| pair[0] * pair[1] <= 0.0 && pair[0] * pair[1] > -1.0);
+        let valid = (0..count).filter(|&n| !inverse[n].is_nan());
+        let Some(top) = valid.min_by(|&a, &b| inverse[a].abs().total_cmp(&inverse[b].abs())) else {
+            break;
+        };
+        let (first, last, place) = match pole {
+            Some(n) => (n, n + 1, n as f64 + inverse[n] / (inverse[n] - inverse[n + 1])),
+            None => {
+                let (first, last) = (top.saturating_sub(1), (top + 1).min(count - 1));
+                let [before, at, after] = [first, top, last].map(|n| inverse[n].abs());
+                let shift = 0.5 * (before - after) / (before - 2.0 * at + after);
+                (
+                    first,
+                    last,
+                    top as f64 + if last - first == 2 && shift.is_finite() { shift } else { 0.0 },
+                )
+            }
+        };
+        peak = (low + place * step).exp();
+        (low, high, count) = (low + first as f64 * step, low + last as f64 * step, TRIALS);
+    }
+    peak
+}

@@ -1,0 +1,44 @@
+//! The P receiver function of a layered model, plain or all-pass (Ishida 2015, section 2.4).
+
+use rustfft::num_complex::Complex64;
+
+use super::{LayeredModel, psv};
+use crate::signal::{all_pass_part, real_signal};
+
+/// The spectrum is computed up to this multiple of the band's top, and padded to this one.
+const COMPUTED: f64 = 4.0;
+const NYQUIST: f64 = 16.0;
+
+/// At these times after the direct P wave, in seconds. The band-pass is a zero-phase one with four
+/// poles at each corner, scaled so that a radial motion equal to the vertical would peak at 1.
+pub fn at_times(
+    model: &LayeredModel,
+    ray_parameter: f64,
+    [low, high]: [f64; 2],
+    all_pass: bool,
+    times: &[f64],
+) -> Vec<f64> {
+    // Long enough for the reverberations to die before they wrap around.
+    let latest = times.iter().fold(0.0, |latest: f64, time| latest.max(time.abs()));
+    let steps = ((8.0 * latest).max(40.0 / high) * COMPUTED * high).ceil().min(1e6) as usize;
+    let (steps, top) = (steps.next_power_of_two(), COMPUTED * high);
+    let frequency = |n: usize| (n as f64).max(1e-6) * top / steps as f64;
+    let mut ratios: Vec<Complex64> = (0..=steps)
+        .map(|n| psv::radial_over_vertical(model, frequency(n), ray_parameter))
+        .collect();
+    if all_pass {
+        all_pass_part(&mut ratios);
+    }
+    let gain = |n: usize| {
+        ((1.0 + (low / frequency(n)).powi(4)) * (1.0 + (frequency(n) / high).powi(4))).recip()
+    };
+    let area = 2.0 * (0..=steps).map(gain).sum::<f64>() - gain(0);
+    ratios.iter_mut().enumerate().for_each(|(n, ratio)| *ratio *= gain(n) / area);
+    let signal = real_signal(&ratios, (2.0 * NYQUIST / COMPUTED) as usize * steps);
+    let at = |time: &f64| {
+        let place = (time * 2.0 * NYQUIST * high).rem_euclid(signal.len() as f64);
+        let [before, after] = [0, 1].map(|n| signal[(place as usize + n) % signal.len()]);
+        before + (after - before) * place.fract()
+    };
+    times.iter().map(at).collect()
+}

@@ -1,0 +1,43 @@
+//! Plane SH waves, by the propagator of Noguchi and Sasatani (2004), section II.
+
+use std::f64::consts::TAU;
+
+use rustfft::num_complex::Complex64;
+
+use super::LayeredModel;
+
+/// Amplitudes for unit motion at the top of the solid.
+pub struct Column {
+    /// At the sensor.
+    pub buried: f64,
+    /// Where the half-space crops out: twice the incident wave.
+    pub outcrop: f64,
+}
+
+/// `depth` is that of the sensor below the top of the solid.
+pub fn column(model: &LayeredModel, frequency: f64, ray_parameter: f64, depth: f64) -> Column {
+    let omega = TAU * frequency;
+    // Motion, and traction over ω.
+    let (mut state, mut top, mut buried, mut outcrop) =
+        ([Complex64::ONE, Complex64::ZERO], 0.0, f64::NAN, f64::NAN);
+    for layer in model.strata().iter().chain([model.half_space()]) {
+        let slowness2 = layer.slowness_squared(frequency)[1];
+        let vertical = (slowness2 - ray_parameter.powi(2) + Complex64::new(0.0, 1e-30)).sqrt();
+        let impedance = layer.density / slowness2 * vertical;
+        let descended = |distance: f64| {
+            let (phase, [motion, traction]) = (omega * distance * vertical, state);
+            let (cos, sin) = (phase.cos(), phase.sin());
+            [cos * motion + sin / impedance * traction, cos * traction - sin * impedance * motion]
+        };
+        let is_last = std::ptr::eq(layer, model.half_space());
+        if depth >= top && (is_last || depth < top + layer.thickness) {
+            buried = descended(depth - top)[0].norm();
+        }
+        if is_last {
+            outcrop = (state[0] + Complex64::I * state[1] / impedance).norm();
+        } else {
+            (state, top) = (descended(layer.thickness), top + layer.thickness);
+        }
+    }
+    Column { buried, outcrop }
+}

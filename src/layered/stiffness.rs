@@ -1,0 +1,88 @@
+//! The P-SV stiffness of a stack of layers, for real or complex wavenumbers.
+//!
+//! Lengths are in units of 1/k, and tractions in units of k c² times the half-space density.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+pub trait Number:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Mul<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Neg<Output = Self>
+{
+}
+
+impl Number for f64 {}
+impl Number for rustfft::num_complex::Complex64 {}
+
+/// A symmetric 2×2 stiffness between horizontal and vertical motion U, W and their tractions, and
+/// its determinant, all multiplied by `scale`, which is zero where the stiffness has a pole.
+#[derive(Clone, Copy)]
+pub struct Stiffness<T> {
+    pub scale: T,
+    pub uu: T,
+    pub uw: T,
+    pub ww: T,
+    pub determinant: T,
+}
+
+impl<T: Number> Stiffness<T> {
+    #[inline(always)]
+    fn of_face(shear: T, density: f64, [uu, ww, lead, lag]: [T; 4]) -> Self {
+        let scale = (lead - lag) * density.recip();
+        let uw = shear * scale - lead;
+        Self { scale, uu, uw, ww, determinant: (shear - density) * lead - shear * uw }
+    }
+
+    /// `shear` is 2μ; `p` and `s` are the rates at which the two waves decay with depth.
+    #[inline(always)]
+    pub fn of_half_space(shear: T, p: T, s: T, one: T) -> Self {
+        let mirrored = Self::of_face(shear, 1.0, [p, s, one, p * s]);
+        Self { uw: -mirrored.uw, ..mirrored }
+    }
+
+    /// Of the lower face of a layer that moves symmetrically, and antisymmetrically, about its middle.
+    /// For each wave: cosh(νh/2), sinh(νh/2)/ν and ν², in any common scale.
+    #[inline(always)]
+    pub fn of_layer(
+        shear: T,
+        density: f64,
+        [cp, sp, p2]: [T; 3],
+        [cs, ss, s2]: [T; 3],
+    ) -> [Self; 2] {
+        let (np, ns) = (p2 * sp, s2 * ss);
+        [
+            Self::of_face(shear, density, [np * ss, cp * cs, cp * ss, np * cs]),
+            Self::of_face(shear, density, [cp * cs, ns * sp, sp * cs, ns * cp]),
+        ]
+    }
+
+    /// det(A + B), times both scales.
+    #[inline(always)]
+    fn joined(self, other: Self) -> T {
+        (self.determinant * other.scale + self.scale * other.determinant)
+            + (self.uu * other.ww + self.ww * other.uu - self.uw * other.uw * 2.0)
+    }
+
+    /// With a layer on top; `through` is the product of its two cosh² − ν² (sinh/ν)².
+    ///
+    /// With E and O its two stiffnesses and Z this one, the mirror image of the new Z, plus Z, is the
+    /// harmonic mean of E + Z and O + Z. This form keeps its digits in a thin slab of rock on mud,
+    /// where Dunkin's loses (Vs/c)⁸.
+    #[inline(always)]
+    pub fn under(self, [even, odd]: [Self; 2], through: T) -> Self {
+        let (of_even, of_odd) = (odd.joined(self) * 2.0, even.joined(self) * 2.0);
+        Self {
+            scale: of_even * even.scale + of_odd * odd.scale + through * self.scale,
+            uu: of_even * even.uu + of_odd * odd.uu - through * self.uu,
+            uw: through * self.uw - (of_even * even.uw + of_odd * odd.uw),
+            ww: of_even * even.ww + of_odd * odd.ww - through * self.ww,
+            determinant: of_even * even.determinant
+                + of_odd * odd.determinant
+                + through * self.determinant,
+        }
+    }
+}

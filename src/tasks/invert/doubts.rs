@@ -1,0 +1,47 @@
+//! What is doubtful in a site's result.
+
+use crate::site::{Profile, Site};
+
+/// Without deviations, a fit is called poor beyond this relative error.
+const POOR_RELATIVE_MISFIT: f64 = 0.1;
+/// With them, where χ² is this many of its standard deviations above its mean.
+const POOR_DEVIATIONS: f64 = 4.0;
+const UNCONVERGED: f64 = 1.2;
+
+pub fn doubts(Site { data, space, .. }: &Site, profile: &Profile) -> Vec<String> {
+    let (fit, count, mut doubts) = (&profile.best.fit, data.count() as f64, Vec::new());
+    let freedom = (count - space.dimension() as f64).max(1.0);
+    if data.has_deviations()
+        && count * fit.misfit.powi(2) > freedom + POOR_DEVIATIONS * (2.0 * freedom).sqrt()
+    {
+        doubts.push(format!(
+            "the fit is poorer than the data's errors allow, {:.1} standard deviations",
+            fit.misfit
+        ));
+    } else if !data.has_deviations() && fit.misfit > POOR_RELATIVE_MISFIT {
+        doubts.push(format!("the fit is poor, {:.0}%", 100.0 * fit.misfit));
+    }
+    let missing = profile.fitted.iter().filter(|value| value.is_nan()).count();
+    if missing > 0 {
+        doubts.push(format!("the model has no value for {missing} of the data"));
+    }
+    if data.count() < space.dimension() {
+        doubts.push(format!("{count} data cannot fix {} unknowns", space.dimension()));
+    }
+    if let Some(reach) = data.reach().filter(|reach| fit.model.bedrock_depth() > *reach) {
+        doubts.push(format!("bedrock at {:.0} m is beyond the data's reach of {reach:.0} m, half their longest wavelength", fit.model.bedrock_depth()));
+    }
+    let bounds = space.at_bounds(&fit.model);
+    if !bounds.is_empty() {
+        doubts.push(format!("at the end of its range: {}", bounds.join(", ")));
+    }
+    if let Some(sample) =
+        profile.uncertainty.as_ref().filter(|sample| sample.convergence > UNCONVERGED)
+    {
+        doubts.push(format!(
+            "the posterior sample has not converged (r_hat {:.2}); raise `uncertainty.steps`",
+            sample.convergence
+        ));
+    }
+    doubts
+}

@@ -1,0 +1,113 @@
+//! The site examples in jobs/, against the models that the papers publish.
+
+use crate::sandbox::{ROOT, Sandbox, Stored, assert_close};
+
+/// Runs the job, and gives a way to open its steps' results.
+fn example(name: &'static str) -> impl Fn(&str) -> Stored {
+    let sandbox = Sandbox::new("");
+    sandbox.jiban(0, &["run", &format!("{ROOT}/jobs/{name}.toml")]).expect(0);
+    move |step| sandbox.open(&format!("out/{name}/{step}.nc"))
+}
+
+#[test]
+fn models_a_and_b_follow_from_each_curve_but_not_from_one_number() {
+    let step = example("thesis-models");
+    let a: [&[f64]; 2] = [&[200.0, 500.0, 1000.0, 0.0], &[300.0, 700.0, 1500.0, 3000.0]];
+    let b: [&[f64]; 2] = [
+        &[100.0, 200.0, 200.0, 500.0, 500.0, 750.0, 0.0],
+        &[250.0, 475.0, 700.0, 1100.0, 1500.0, 2250.0, 3000.0],
+    ];
+    for (name, [thickness, vs]) in [("a", a), ("a_costly", a), ("b", b), ("b_costly", b)] {
+        let result = step(name);
+        for (index, site) in result.labels("site").iter().enumerate() {
+            let found =
+                |variable: &str| result.values(variable)[index * vs.len()..][..vs.len()].to_vec();
+            if ["hv_peak", "ps_p_time"].contains(&site.as_str()) {
+                assert!(
+                    result.values("misfit")[index] < 1e-6
+                        && result.labels("message")[index].contains("cannot fix")
+                );
+            } else {
+                let tolerance =
+                    if name.starts_with('a') || ["rayleigh", "joint"].contains(&site.as_str()) {
+                        0.01
+                    } else {
+                        0.05
+                    };
+                assert_close(&found("thickness"), thickness, tolerance);
+                assert_close(&found("vs"), vs, tolerance);
+            }
+        }
+    }
+    let preset = step("b_thesis");
+    assert_eq!([preset.values("trial").len(), preset.values("generation").len()], [10, 40]);
+    assert!(
+        preset.values("thickness_trial_std")[3] > 25.0
+            && preset.text("job").contains("tournament = 72")
+    );
+}
+
+#[test]
+fn the_stages_of_the_thesis_overcome_a_wrong_gravity_depth() {
+    let step = example("thesis-stages");
+    for name in ["staged", "joint"] {
+        assert_close(&step(name).values("thickness"), &[200.0, 500.0, 1000.0, 0.0], 0.01);
+        assert_close(&step(name).values("bedrock_depth_observed"), &[1870.0], 1e-12);
+    }
+    assert_eq!(step("staged").values("stage_misfit").len(), 9);
+}
+
+#[test]
+fn the_deep_layer_of_ttrh06_follows_from_its_ps_p_time() {
+    let result = example("ttrh06")("profile");
+    // 1000 m gives 0.4380806 s by ray theory, of which 0.0418602 s arise above it.
+    let per_metre = (0.438_080_6 - 0.041_860_2) / 1000.0;
+    assert_close(&result.values("thickness")[4..5], &[(0.42 - 0.041_860_2) / per_metre], 1e-5);
+    // The problem is linear, so the posterior is a Gaussian of known width.
+    let width = result.values("bedrock_depth_p95")[0] - result.values("bedrock_depth_p05")[0];
+    assert_close(&[width], &[2.0 * 1.645 * 0.01 / per_metre], 0.15);
+}
+
+#[test]
+fn tkch08_gives_the_speeds_and_q_of_its_table_2() {
+    let result = example("tkch08")("profile");
+    let (thickness, vs) = (result.values("thickness"), result.values("vs"));
+    let time = (0..3).map(|n| thickness[n] / vs[n]).sum::<f64>()
+        + (103.0 - thickness.iter().sum::<f64>()) / vs[3];
+    assert_close(&[time], &[1.5 / 49.0 + 22.5 / 382.0 + 64.1 / 757.0 + 14.9 / 2909.0], 0.02);
+    assert_close(&result.values("qs")[1..3], &[10.8, 12.7], 0.2);
+    assert!(result.values("vp").iter().all(|vp| vp.is_nan()));
+}
+
+#[test]
+fn the_three_yufutsu_sites_give_their_table_5() {
+    let step = example("yufutsu");
+    for (name, thickness, vs) in [
+        (
+            "cts",
+            [30.0, 220.0, 600.0, 770.0, 880.0, 1220.0, 0.0],
+            [270.0, 540.0, 700.0, 1250.0, 1600.0, 2300.0, 3300.0],
+        ),
+        (
+            "tip",
+            [50.0, 190.0, 590.0, 1650.0, 950.0, 1700.0, 0.0],
+            [250.0, 400.0, 700.0, 1400.0, 1850.0, 2200.0, 3200.0],
+        ),
+        (
+            "atm",
+            [70.0, 150.0, 450.0, 800.0, 1500.0, 3350.0, 0.0],
+            [300.0, 500.0, 800.0, 1150.0, 1650.0, 2150.0, 3150.0],
+        ),
+    ] {
+        assert_close(&step(name).values("thickness"), &thickness, 0.01);
+        assert_close(&step(name).values("vs"), &vs, 0.01);
+    }
+}
+
+#[test]
+fn morioka_gives_the_same_speeds_in_both_orders() {
+    let step = example("morioka");
+    for name in ["vs_first", "thickness_first"] {
+        assert_close(&step(name).values("vs"), &[182.0, 281.0, 363.0, 676.0], 0.01);
+    }
+}
