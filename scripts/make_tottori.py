@@ -63,7 +63,11 @@ def main() -> None:
     hills = [(x, y) for y in nodes for x in nodes if bedrock_depth(x, y) < 15]
     outcrops = [f"{x:.0f},{y:.0f},{interface},0" for x, y in hills for interface in (1, 2, 3)]
     write("outcrops.csv", "x_m,y_m,interface,depth_m", outcrops)
-    write("true_depths.csv", "name,bedrock_depth_m", [f"T{n:02}," + f"{bedrock_depth(*at):.1f}" for n, at in enumerate(places, 1)])
+    write(
+        "true_depths.csv",
+        "name,bedrock_depth_m",
+        [f"T{n:02}," + f"{bedrock_depth(*at):.1f}" for n, at in enumerate(places, 1)],
+    )
 
     columns, lines = np.linspace(0, SIZE_M, 41), np.linspace(0, SIZE_M, 45)
     write("receivers.csv", "x_m,y_m", [f"{x:.0f},{y:.0f}" for y in lines for x in columns])

@@ -14,7 +14,8 @@ def main() -> None:
     parser.add_argument("picture", type=Path, help="the file to write")
     arguments = parser.parse_args()
     profiles, basin, quake = (
-        xr.load_dataset(arguments.folder / f"{step}.nc", decode_timedelta=False) for step in ("profiles", "basin", "quake")
+        xr.load_dataset(arguments.folder / f"{step}.nc", decode_timedelta=False)
+        for step in ("profiles", "basin", "quake")
     )
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(14, 4.2), layout="constrained")
     bedrock = basin.interface_depth.isel(interface=-1)

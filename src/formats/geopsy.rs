@@ -2,13 +2,13 @@
 
 use super::Warnings;
 use super::model::{Models, numeric_lines, stack};
-use super::text::TextFile;
+use super::text::{TextFile, comment};
 use crate::error::{Error, Result};
 use crate::layered::{Layer, LayeredModel};
 
 pub fn detect(file: &TextFile) -> bool {
     let mut lines =
-        file.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+        file.text.lines().map(str::trim).filter(|line| !line.is_empty() && comment(line).is_none());
     lines.next().is_some_and(|line| line.parse::<usize>().is_ok())
 }
 

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::table::{Column, Field, Row, Table};
-use super::text::TextFile;
+use super::text::{TextFile, comment};
 use super::units::{DENSITY, GROUND_DENSITY, LENGTH, NONE, SPEED, WAVE_SPEED};
 use super::{Warnings, geopsy, model96, number};
 use crate::error::{Error, Result};
@@ -48,7 +48,7 @@ pub(super) fn numeric_lines(file: &TextFile, skip: usize) -> Result<Vec<(usize, 
     let lines = (1..)
         .zip(file.text.lines())
         .skip(skip)
-        .filter(|(_, text)| !text.trim().is_empty() && !text.trim_start().starts_with('#'));
+        .filter(|(_, text)| !text.trim().is_empty() && comment(text).is_none());
     let lines = lines.map(|(line, text)| {
         let value = |word| {
             number::parse(word, false).map_err(|why| {

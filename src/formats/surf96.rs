@@ -1,6 +1,6 @@
 //! The SURF96 dispersion lines of Computer Programs in Seismology.
 
-use super::text::TextFile;
+use super::text::{TextFile, comment};
 use super::units::WAVE_SPEED;
 use super::{Warnings, number};
 use crate::error::{Error, Result};
@@ -51,7 +51,8 @@ pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Vec<Pick>> {
     let lines = (1..)
         .zip(file.text.lines())
         .map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
-    let lines = lines.filter(|(_, words)| words.first().is_some_and(|word| !word.starts_with('#')));
+    let lines =
+        lines.filter(|(_, words)| words.first().is_some_and(|word| comment(word).is_none()));
     let picks = lines.map(|(line, words)| {
         pick(&words).map_err(|why| {
             Error::input(why)

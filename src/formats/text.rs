@@ -45,6 +45,14 @@ fn looks_japanese(text: &str) -> bool {
     text.chars().zip(text.chars().skip(1)).any(|(a, b)| japanese(a) && japanese(b))
 }
 
+/// What follows the `#` of a comment. A spreadsheet's error value is a broken cell, not a comment.
+pub fn comment(line: &str) -> Option<&str> {
+    const ERRORS: [&str; 9] =
+        ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "CALC!"];
+    let text = line.trim_start().strip_prefix('#')?;
+    (!ERRORS.iter().any(|error| text.starts_with(error))).then_some(text)
+}
+
 impl TextFile {
     pub fn decode(path: &Path, bytes: &[u8], warnings: &mut Warnings) -> Result<Self> {
         let strictly = |encoding: &'static Encoding, skip: usize| {

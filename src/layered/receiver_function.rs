@@ -37,8 +37,12 @@ pub fn at_times(
     let signal = real_signal(&ratios, (2.0 * NYQUIST / COMPUTED) as usize * steps);
     let at = |time: &f64| {
         let place = (time * 2.0 * NYQUIST * high).rem_euclid(signal.len() as f64);
-        let [before, after] = [0, 1].map(|n| signal[(place as usize + n) % signal.len()]);
-        before + (after - before) * place.fract()
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|n| signal[(place as usize + signal.len() + n - 1) % signal.len()]);
+        // The cubic through the four nearest samples.
+        let x = place.fract();
+        let bend = (a - 2.0 * b + c) * (2.0 - x) + (b - 2.0 * c + d) * (1.0 + x);
+        b + (c - b) * x - bend * x * (1.0 - x) / 6.0
     };
     times.iter().map(at).collect()
 }

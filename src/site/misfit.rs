@@ -301,6 +301,15 @@ impl Problem for SiteProblem<'_> {
             }
             shifted[column] = point[column];
         }
+        // A constraint that holds has no slope, though a difference across its edge finds one.
+        if rows > self.observations.len() {
+            self.evaluate(point, accuracy, false);
+            for row in
+                (self.observations.len()..rows).filter(|row| self.residuals[row - picks] == 0.0)
+            {
+                jacobian.row_mut(row).fill(0.0);
+            }
+        }
         jacobian
     }
 }

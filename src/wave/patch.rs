@@ -81,10 +81,10 @@ mod tests {
                 75 * 23
             );
             for (rank, patch) in patches.iter().enumerate() {
-                for axis in 0..2 {
+                for (axis, count) in counts.into_iter().enumerate() {
                     assert!(patch.counts()[axis] >= NARROWEST);
                     match patch.neighbours[axis][1].map(|next| &patches[next]) {
-                        None => assert_eq!(patch.nodes[axis].end, counts[axis]),
+                        None => assert_eq!(patch.nodes[axis].end, count),
                         Some(next) => {
                             assert_eq!(next.nodes[axis].start, patch.nodes[axis].end);
                             assert_eq!(next.neighbours[axis][0], Some(rank));

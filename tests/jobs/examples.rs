@@ -17,7 +17,9 @@ fn models_a_and_b_follow_from_each_curve_but_not_from_one_number() {
         &[100.0, 200.0, 200.0, 500.0, 500.0, 750.0, 0.0],
         &[250.0, 475.0, 700.0, 1100.0, 1500.0, 2250.0, 3000.0],
     ];
-    for (name, [thickness, vs]) in [("a", a), ("a_costly", a), ("b", b), ("b_costly", b)] {
+    for (name, [thickness, vs]) in
+        [("a", a), ("a_costly", a), ("b", b), ("b_costly", b), ("b_all_pass", b)]
+    {
         let result = step(name);
         for (index, site) in result.labels("site").iter().enumerate() {
             let found =
@@ -28,14 +30,8 @@ fn models_a_and_b_follow_from_each_curve_but_not_from_one_number() {
                         && result.labels("message")[index].contains("cannot fix")
                 );
             } else {
-                let tolerance =
-                    if name.starts_with('a') || ["rayleigh", "joint"].contains(&site.as_str()) {
-                        0.01
-                    } else {
-                        0.05
-                    };
-                assert_close(&found("thickness"), thickness, tolerance);
-                assert_close(&found("vs"), vs, tolerance);
+                assert_close(&found("thickness"), thickness, 0.01);
+                assert_close(&found("vs"), vs, 0.01);
             }
         }
     }

@@ -4,6 +4,7 @@ use super::{Column, Row};
 use crate::error::{Error, Result};
 use crate::formats::number::is_numeric;
 use crate::formats::text::TextFile;
+use crate::formats::text::comment;
 
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 4] = *b"\t;, ";
@@ -50,10 +51,6 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
         }
     }
     tidy(cells.iter())
-}
-
-fn comment(line: &str) -> Option<&str> {
-    line.trim_start().strip_prefix('#')
 }
 
 /// The delimiter that makes the line two or more numbers, and how many.

@@ -33,6 +33,7 @@ fn doubtful_tables_are_refused_on_the_right_line() {
         ("name depth vs\n1 2\n", "line 2: this row has 2 values"),
         ("depth;vs\n1;1,250\n", "line 2: vs `1,250` may hold"),
         ("depth,vs\n1,nan\n", "line 2: vs `nan` is not a usable"),
+        ("depth,vs\n1,2\n#DIV/0!,3\n", "line 3: depth `#DIV/0!`"),
         ("depth,vs\n1,\n", "line 2: `vs` is empty"),
         ("depth,vs_mph\n1,2\n", "line 1: there is no column `vs_m_s`"),
         ("depth,vs,Vs (km/s)\n1,2,3\n", "line 1: `vs` and `Vs (km/s)` name the same"),

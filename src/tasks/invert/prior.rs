@@ -57,7 +57,7 @@ fn read_grid(setting: &Setting, context: &mut Context) -> Result<(MapGrid, Vec<f
         let basin = read_basin(&context.result(setting, &["basin"])?.1)?;
         return Ok((
             basin.grid,
-            basin.depths.rows().into_iter().last().map(|row| row.to_vec()).unwrap_or_default(),
+            basin.depths.outer_iter().next_back().map(|row| row.to_vec()).unwrap_or_default(),
         ));
     }
     let path = context.path(setting)?;
