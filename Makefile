@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 # scripts/setup.sh may have put Rust here.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: build setup run test lint bench inputs figure
+.PHONY: build setup run test lint bench bench-search inputs figure
 
 build: setup
 	cargo build --release --locked
@@ -32,6 +32,10 @@ lint: setup
 bench: build
 	@scripts/setup.sh bench
 	$(PYTHON) scripts/bench.py
+
+bench-search: build
+	@scripts/setup.sh science
+	$(PYTHON) scripts/bench_search.py
 
 # Remakes the synthetic inputs of the examples.
 inputs: build

@@ -153,15 +153,16 @@ fn a_receiver_function_starts_with_the_surface_angle_and_peaks_at_the_ray_time()
 
 #[test]
 fn mixed_modes_follow_the_one_that_moves_the_surface() {
-    // At 60 Hz the slowest mode is trapped in the buried mud, and the surface sees only its own layer.
+    // At 240 Hz the slowest mode is trapped in the buried mud, and the surface sees its own layer's
+    // Rayleigh wave. The share of the other modes falls as 1/frequency, from 1% at 60 Hz.
     let model = model(&[
         [30.0, 400.0 * 3f64.sqrt(), 400.0, 1900.0],
         [10.0, 1400.0, 150.0, 1700.0],
         [0.0, 2000.0, 900.0, 2100.0],
     ]);
     let slowest =
-        Dispersion::default().phase_velocity(&model, Wave::Rayleigh, &[0.8, 60.0], 1).to_vec();
-    let rings = [(0.8, 0.0), (0.8, 150.0), (60.0, 0.0), (60.0, 2.0)]
+        Dispersion::default().phase_velocity(&model, Wave::Rayleigh, &[0.8, 240.0], 1).to_vec();
+    let rings = [(0.8, 0.0), (0.8, 150.0), (240.0, 0.0), (240.0, 0.5)]
         .map(|(at, radius)| Point { radius, ..Point::at(at) });
     let apparent = predict_at(Response::ApparentVelocity, &model, &SETUP, &rings);
     assert!(slowest[1] < 160.0);

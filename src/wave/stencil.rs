@@ -52,7 +52,7 @@ impl<'a> RowStencils<'a> {
     fn load(&self, at: usize) -> Block {
         debug_assert!(at + WIDTH <= self.values.len());
         // SAFETY: the callers stay within the reach that `new` has checked. Checking each of the
-        // 36 loads of a block instead slows the solver by a fifth.
+        // 36 loads of a block instead makes the solver measurably slower.
         Block(unsafe { self.values.as_ptr().add(at).cast::<[f32; WIDTH]>().read() })
     }
 

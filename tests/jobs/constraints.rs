@@ -72,7 +72,7 @@ fn bounds_the_slowest_velocity_and_the_order_of_speeds_are_kept() {
 
 #[test]
 fn shared_speeds_are_solved_for_together_on_any_rank_count() {
-    let sandbox = Sandbox::new(        "[steps.s]\ntask = 'invert'\nsites = 'sites.csv'\nrelation = 'kitsunezaki'\nshared_vs = true\nuncertainty = false
+    let sandbox = Sandbox::new("[steps.s]\ntask = 'invert'\nsites = 'sites.csv'\nrelation = 'kitsunezaki'\nshared_vs = true\nuncertainty = false
          search = { islands = 2, generations = 20 }
          layers = [{ thickness_m = [5, 200], vs_m_s = [350, 600] }, { thickness_m = [10, 400], vs_m_s = [600, 1100] },
                    { thickness_m = [10, 800], vs_m_s = [1100, 2400] }, { vs_m_s = 3000 }]");
@@ -80,7 +80,7 @@ fn shared_speeds_are_solved_for_together_on_any_rank_count() {
         .into_iter()
         .map(|row| format!("{},{ROOT}/inputs/tottori/dispersion.csv\n", row[0]));
     sandbox
-        .write("sites.csv", &format!("name,dispersion\n{}", rows.take(16).collect::<String>()))
+        .write("sites.csv", &format!("name,dispersion\n{}", rows.collect::<String>()))
         .assert_same_on_ranks("s", &[2], 0);
     let result = sandbox.open("alone/s.nc");
     let (speeds, deviations) = (result.values("shared_vs"), result.values("shared_vs_std"));
@@ -102,7 +102,15 @@ fn a_curve_that_does_not_reach_bedrock_says_so_and_leaves_it_open() {
         &exact_curve("osculation", |row| fundamental(row) && row[2].parse::<f64>().unwrap() > 20.0),
     );
     sandbox
-        .run(0, "out", &["s.layers.1.thickness_m=[20, 120]", "s.depths_m=[5, 200]"])
+        .run(
+            0,
+            "out",
+            &[
+                "s.layers.1.thickness_m=[20, 120]",
+                "s.depths_m=[5, 200]",
+                "s.uncertainty={ steps = 10000 }",
+            ],
+        )
         .expect(0)
         .says("beyond the data's reach");
     let result = sandbox.open("out/s.nc");

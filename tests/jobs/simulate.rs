@@ -71,7 +71,7 @@ fn any_split_of_the_grid_gives_the_same_bits() {
 
 #[test]
 fn any_split_of_two_zones_gives_the_same_bits() {
-    let grid = "x_m = [-8000, 8200], y_m = [-1500, 300], depth_m = 9000";
+    let grid = "x_m = [-8000, 8200], y_m = [-1300, 500], depth_m = 9000";
     let deep = SMALL
         .replace("x_m = [-1000, 1200], y_m = [-700, 900], depth_m = 1500", grid)
         .replace("1.6", "1.0")
