@@ -1,11 +1,13 @@
 """Time jiban beside its peers, in turn, on the same work and on one core."""
 
+import contextlib
 import json
 import os
 import statistics
 import subprocess
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -66,7 +68,7 @@ def build_dispersion_program() -> str:
 
 
 def dispersion(program: str, modes: int) -> None:
-    from disba import PhaseDispersion
+    from disba import DispersionError, PhaseDispersion
 
     models, periods = varied_models(), 1 / FREQUENCIES_HZ[::-1]
     text = "\n".join(" ".join(map(str, row.ravel())) for row in [FREQUENCIES_HZ, *models])
@@ -80,11 +82,15 @@ def dispersion(program: str, modes: int) -> None:
 
     def theirs() -> float:
         started = time.perf_counter()
-        solvers = [PhaseDispersion(*model.T) for model in models / 1000]
-        curves = [[solver(periods, mode=mode) for mode in range(modes)] for solver in solvers]
+        curves = {}
+        for number, model in enumerate(models / 1000):
+            solver = PhaseDispersion(*model.T)
+            # A model on which disba gives up counts as done, which favours it.
+            with contextlib.suppress(DispersionError):
+                for mode in range(modes):
+                    curves[number, mode] = solver(periods, mode=mode)
         seconds = time.perf_counter() - started
-        for number, mode in np.ndindex(MODELS, modes):
-            curve = curves[number][mode]
+        for (number, mode), curve in curves.items():
             their_curves[number, np.searchsorted(periods, curve.period), mode] = 1000 * curve.velocity
         return seconds / MODELS
 
@@ -99,6 +105,7 @@ def dispersion(program: str, modes: int) -> None:
 def waves() -> None:
     from examples.seismic.viscoelastic.viscoelastic_example import viscoelastic_setup
 
+    warnings.simplefilter("ignore")  # Devito's example uses parts of SymPy that are deprecated.
     inner = tuple(count - 2 * BORDER for count in SHAPE)
     solver = viscoelastic_setup(shape=inner, spacing=(100.0,) * 3, tn=800.0, space_order=4, nbl=BORDER)
     assert tuple(solver.model.grid.shape) == SHAPE and solver.model.dtype == np.float32

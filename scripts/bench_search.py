@@ -11,7 +11,8 @@ ROOT = Path(__file__).resolve().parent.parent
 RUNS = 20
 THICKNESS, VS = np.loadtxt(ROOT / "inputs/models/model_b.csv", delimiter=",", skiprows=2)[:-1].T
 # Shares of the true value. They are off-centre, so that the middle of the ranges is no answer.
-SPANS = ((0.7, 1.7), (0.4, 1.3))
+RANGES = {"narrow": ((0.7, 1.7), (0.4, 1.3)), "wide": ((0.25, 6.0), (0.15, 4.0))}
+FASTEST_M_S = 3600
 POPULATIONS = {
     "one of 256": "islands = 1, population = 256",
     "8 of 32, isolated": "migrants = 0",
@@ -19,13 +20,14 @@ POPULATIONS = {
 }
 
 
-def job(search: str) -> str:
+def job(search: str, ranges: str) -> str:
     """Each site has its own random stream, so the sites are independent runs."""
     curve = ROOT / "inputs/sites/b_rayleigh.csv"
     sites = ", ".join(f"{{ name = 'run{run}', dispersion = '{curve}' }}" for run in range(RUNS))
+    spans = np.array(RANGES[ranges])
     layers = "".join(
-        f"{{ thickness_m = {(thickness * np.array(SPANS[n % 2])).tolist()}, "
-        f"vs_m_s = {(vs * np.array(SPANS[1 - n % 2])).tolist()} }}, "
+        f"{{ thickness_m = {(thickness * spans[n % 2]).tolist()}, "
+        f"vs_m_s = {np.minimum(vs * spans[1 - n % 2], FASTEST_M_S).tolist()} }}, "
         for n, (thickness, vs) in enumerate(zip(THICKNESS, VS, strict=True))
     )
     return (
@@ -34,9 +36,9 @@ def job(search: str) -> str:
     )
 
 
-def measure(search: str) -> str:
+def measure(search: str, ranges: str) -> str:
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "job.toml").write_text(job(search))
+        Path(scratch, "job.toml").write_text(job(search, ranges))
         command = [str(ROOT / "target/release/jiban"), "run", "job.toml", "--output", "."]
         subprocess.run(command, cwd=scratch, check=True, capture_output=True)
         result = xr.load_dataset(Path(scratch, "runs.nc"))
@@ -47,10 +49,11 @@ def measure(search: str) -> str:
 
 
 def main() -> None:
-    print(f"| populations | least squares | misfit | worst parameter | runs of {RUNS} within 1% | seconds a run |")
-    for finish in ("false", "true"):
+    print(f"| ranges | least squares | populations | misfit | worst parameter | of {RUNS} within 1% | seconds a run |")
+    for ranges, finish in (("narrow", "false"), ("narrow", "true"), ("wide", "true")):
         for name, search in POPULATIONS.items():
-            print(f"| {name} | {finish} | {measure(f'{search}, least_squares = {finish}')} |", flush=True)
+            figures = measure(f"{search}, least_squares = {finish}", ranges)
+            print(f"| {ranges} | {finish} | {name} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

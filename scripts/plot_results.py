@@ -26,7 +26,8 @@ def main() -> None:
         figure.colorbar(axes.pcolormesh(grid.x / 1000, grid.y / 1000, grid, cmap=colours), label=label, shrink=0.85)
         axes.set(xlabel="x (km)", ylabel="y (km)", aspect="equal")
     left.plot(profiles.x / 1000, profiles.y / 1000, "^", color="white", markeredgecolor="black", markersize=5)
-    middle.contour(bedrock.x / 1000, bedrock.y / 1000, bedrock, 3, colors="white", linewidths=0.5)
+    depths = [float(bedrock.max()) * share for share in (0.25, 0.5, 0.75)]
+    middle.contour(bedrock.x / 1000, bedrock.y / 1000, bedrock, depths, colors="white", linewidths=0.5)
 
     north = quake.velocity.sel(component="north")
     gap = 1.3 * float(abs(north).max())
