@@ -44,7 +44,7 @@ impl Sandbox {
             command
                 .args([&ranks.to_string(), env!("CARGO_BIN_EXE_jiban")])
                 .env("MPIEXEC_TIMEOUT", "300");
-            // Launchers that start together can race for a shared session folder.
+            // Launchers that start together can race for a shared temporary folder.
             command.env("TMPDIR", self.0.path()).env("OMPI_MCA_hwloc_base_binding_policy", "none");
             command.env("OMPI_MCA_mpi_yield_when_idle", "1");
         }
