@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 # scripts/setup.sh may have put Rust here.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: build setup run test lint bench bench-search inputs figure
+.PHONY: build setup run test test-field lint bench bench-search inputs figure
 
 build: setup
 	cargo build --release --locked
@@ -19,6 +19,10 @@ run: build
 # Optimised, since the tests run real inversions and simulations.
 test: setup
 	cargo test --release --locked
+
+# Real surveys, which ../shared/field must hold.
+test-field: setup
+	cargo test --release --locked --test jobs -- --ignored field::
 
 lint: setup
 	@scripts/setup.sh lint

@@ -18,10 +18,11 @@ mod search;
 mod signal;
 mod simd;
 mod site;
+mod survey;
 mod tasks;
 mod wave;
 
 pub use error::Error;
-pub use job::{Export, Job, Outcome, Runner};
+pub use job::{Export, Job, Outcome, Runner, inspect};
 pub use layered::dispersion::{Dispersion, Wave};
 pub use layered::{Layer, LayeredModel};

@@ -38,6 +38,11 @@ enum Command {
     Check(JobArguments),
     /// Write the seismograms or the layered models of a result in another format
     Export(ExportArguments),
+    /// Show what is read in records, curves, models, grids or results
+    Inspect {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
 }
 
 #[derive(Args)]
@@ -99,6 +104,15 @@ fn export(arguments: ExportArguments) -> Result<u8, Error> {
     Ok(0)
 }
 
+/// Goes on after a file that cannot be read.
+fn inspect(files: &[PathBuf]) -> u8 {
+    let show = |file| match jiban::inspect(file) {
+        Ok(text) => write!(std::io::stdout(), "{text}").map_or(0, |()| 0),
+        Err(error) => failure(&error, true),
+    };
+    files.iter().map(show).fold(0, u8::max)
+}
+
 fn run(runner: &Runner, job: &Job) -> Result<u8, Error> {
     runner.run(job).map(|outcome| if outcome.failures > 0 { SOME_SITES_FAILED } else { 0 })
 }
@@ -127,6 +141,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => on_all_ranks(&arguments, run),
         Command::Check(arguments) => on_all_ranks(&arguments, check),
         Command::Export(arguments) => export(arguments),
+        Command::Inspect { files } => Ok(inspect(&files)),
     };
     code.unwrap_or_else(|error| failure(&error, true)).into()
 }

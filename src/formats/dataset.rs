@@ -58,6 +58,18 @@ impl Variable {
         self
     }
 
+    /// Names the values 0, 1, … by these words.
+    pub fn flags(&mut self, meanings: &str) -> &mut Self {
+        let values: Vec<i32> = (0..meanings.split(' ').count() as i32).collect();
+        self.with("flag_values", values).with("flag_meanings", meanings)
+    }
+
+    /// An attribute; empty if there is none.
+    pub fn text(&self, name: &str) -> String {
+        let found = self.attributes.iter().find(|attribute| attribute.0 == name);
+        found.and_then(|found| found.1.clone().try_into().ok()).unwrap_or_default()
+    }
+
     pub fn unit(&mut self, unit: &str) -> &mut Self {
         self.with("units", unit)
     }
@@ -103,6 +115,32 @@ impl Dataset {
             attributes: Vec::new(),
         });
         self.variables[index].with("long_name", long_name)
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.dimensions.extend(other.dimensions);
+        self.variables.extend(other.variables);
+        self.attributes.extend(other.attributes);
+    }
+
+    /// Of a dimension; 0 if there is none.
+    pub fn length(&self, name: &str) -> usize {
+        self.dimensions.iter().find(|dimension| dimension.0 == name).map_or(0, |found| found.1)
+    }
+
+    /// Makes all numbers `f64`, as they are in a result that was read back.
+    pub fn widen(&mut self) {
+        for Variable { values, .. } in &mut self.variables {
+            match values {
+                Values::Single(own) => {
+                    *values = Values::Double(own.iter().map(|&v| v.into()).collect())
+                }
+                Values::Integer(own) => {
+                    *values = Values::Double(own.iter().map(|&v| v.into()).collect())
+                }
+                _ => {}
+            }
+        }
     }
 
     pub fn set(&mut self, name: &str, value: impl Into<Attribute>) {

@@ -7,14 +7,13 @@ pub mod dataset;
 mod dinver;
 pub mod fsp;
 pub mod geopsy;
-pub mod miniseed;
 pub mod model;
 pub mod model96;
 pub mod netcdf;
 mod number;
 mod overrides;
+pub mod records;
 pub mod rupture;
-pub mod sac;
 pub mod series;
 pub mod settings;
 pub mod srf;
@@ -22,7 +21,6 @@ mod surf96;
 pub mod table;
 mod target;
 pub mod text;
-pub mod trace;
 pub mod units;
 
 /// Things that the user should know, but that do not stop the run.

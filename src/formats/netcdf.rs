@@ -136,6 +136,9 @@ fn get_dataset(path: &Path, with_variables: bool) -> netcdf::Result<Dataset> {
     for attribute in file.attributes() {
         dataset.set(attribute.name(), attribute.value()?);
     }
+    dataset
+        .dimensions
+        .extend(file.dimensions().map(|dimension| (dimension.name(), dimension.len())));
     let readable = with_variables && dataset.number_attribute("format_version").is_some();
     for variable in file.variables().filter(|_| readable) {
         if variable.dimensions().iter().any(|dimension| dimension.name() == FRAME_AXIS) {
@@ -154,7 +157,15 @@ fn get_dataset(path: &Path, with_variables: bool) -> netcdf::Result<Dataset> {
         };
         let dimensions = variable.dimensions().iter().map(netcdf::Dimension::name).collect();
         let name = variable.name();
-        dataset.variables.push(Variable { name, dimensions, values, attributes: Vec::new() });
+        let attributes = variable.attributes().filter(|attribute| attribute.name() != "_FillValue");
+        let attributes =
+            attributes.filter_map(|own| Some((own.name().to_owned(), own.value().ok()?)));
+        dataset.variables.push(Variable {
+            name,
+            dimensions,
+            values,
+            attributes: attributes.collect(),
+        });
     }
     Ok(dataset)
 }

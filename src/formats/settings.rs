@@ -84,7 +84,8 @@ impl Setting {
     }
 
     pub(super) fn new(key: &str, value: toml::Value, place: &str, is_default: bool) -> Self {
-        let child = |key: &str, value| Self::new(key, value, place, is_default);
+        // The parts of a default are read as if they had been written.
+        let child = |key: &str, value| Self::new(key, value, place, false);
         let value = match value {
             toml::Value::Array(items) => {
                 Value::List(RefCell::new(items.into_iter().map(|item| child(key, item)).collect()))

@@ -11,20 +11,25 @@ use crate::error::{Error, Result};
 const LARGEST: u64 = 1 << 30;
 
 /// A file's text, with every line ending turned into `\n`.
+#[derive(Clone)]
 pub struct TextFile {
     pub path: PathBuf,
     pub text: String,
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_up_to(path, LARGEST)
+}
+
+pub fn read_up_to(path: &Path, largest: u64) -> Result<Vec<u8>> {
     let unreadable = |error: std::io::Error| {
         Error::input(format!("cannot read {}: {error}", path.display()))
             .help("check the path; it is relative to the file that names it")
     };
-    if std::fs::metadata(path).map_err(unreadable)?.len() > LARGEST {
-        return Err(Error::input("the file is larger than 1 GiB")
+    if std::fs::metadata(path).map_err(unreadable)?.len() > largest {
+        return Err(Error::input(format!("the file is larger than {} GiB", largest >> 30))
             .in_file(path)
-            .help("check that this is the text file that you meant"));
+            .help("check that this is the file that you meant, or split it"));
     }
     std::fs::read(path).map_err(unreadable)
 }

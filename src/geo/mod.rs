@@ -4,4 +4,4 @@ mod grid;
 mod projection;
 
 pub use grid::{Axis, MapGrid};
-pub use projection::Projection;
+pub use projection::{Projection, great_circle};

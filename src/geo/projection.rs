@@ -7,6 +7,18 @@ use crate::error::{Error, Result};
 
 /// Beyond this distance from the central meridian the map's scale is more than 1% off.
 const WIDEST: f64 = 900e3;
+const GLOBE: &str = "+proj=longlat +datum=WGS84";
+const EARTH_RADIUS: f64 = 6_371e3;
+
+/// On a sphere, the distance in metres between two longitudes and latitudes, and the direction of the
+/// second from the first in degrees clockwise from north.
+pub fn great_circle(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
+    let [(sin_a, cos_a), (sin_b, cos_b), (sin_l, cos_l)] =
+        [from[1], to[1], to[0] - from[0]].map(|degrees| degrees.to_radians().sin_cos());
+    let (east, north) = (cos_b * sin_l, cos_a * sin_b - sin_a * cos_b * cos_l);
+    let arc = east.hypot(north).atan2(sin_a * sin_b + cos_a * cos_b * cos_l);
+    [EARTH_RADIUS * arc, east.atan2(north).to_degrees().rem_euclid(360.0)]
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Projection {
@@ -60,11 +72,20 @@ impl Projection {
         Ok(())
     }
 
+    /// The inverse of `to_map`.
+    pub fn to_degrees(self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
+        let mut point = (x, y, 0.0);
+        let [map, globe] =
+            [&self.definition(), GLOBE].map(|text| Proj::from_proj_string(text).ok());
+        proj4rs::transform::transform(&map?, &globe?, &mut point).ok()?;
+        Some([point.0.to_degrees(), point.1.to_degrees()])
+    }
+
     /// x and y in metres of a longitude and latitude in degrees.
     pub fn to_map(self, degrees @ [longitude, latitude]: [f64; 2]) -> Result<[f64; 2]> {
         Self::check(degrees)?;
         let mut point = (longitude.to_radians(), latitude.to_radians(), 0.0);
-        let projected = Proj::from_proj_string("+proj=longlat +datum=WGS84").and_then(|globe| {
+        let projected = Proj::from_proj_string(GLOBE).and_then(|globe| {
             let map = Proj::from_proj_string(&self.definition())?;
             proj4rs::transform::transform(&globe, &map, &mut point)
         });

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, suggest};
 use crate::formats::dataset::Dataset;
+use crate::formats::records::{Synthetic, miniseed, sac};
 use crate::formats::text::{TextFile, read_bytes};
-use crate::formats::trace::Trace;
-use crate::formats::{atomic, geopsy, miniseed, model, model96, netcdf, sac};
+use crate::formats::{atomic, geopsy, model, model96, netcdf};
 use crate::layered::{LayeredModel, Relation};
 use crate::tasks::stored_sites;
 
 #[derive(Clone, Copy)]
 enum Writer {
     /// With whether a file holds all three components.
-    Traces(fn(&Trace) -> Vec<u8>, bool),
+    Traces(fn(&Synthetic) -> Vec<u8>, bool),
     /// Takes the model's name.
     Model(fn(&str, &LayeredModel) -> String),
 }
@@ -110,7 +110,7 @@ impl Export {
     fn models(&self, encode: fn(&str, &LayeredModel) -> String) -> Result<Files> {
         let (names, models): (Vec<String>, Vec<LayeredModel>) = if netcdf::is_netcdf(&self.result) {
             let result = netcdf::read(&self.result)?;
-            let (sites, _) = stored_sites(&result).map_err(|error| {
+            let (sites, _) = stored_sites(&result, true).map_err(|error| {
                 error.in_file(&self.result).help("name a result of `invert` whose models have Vp")
             })?;
             sites.into_iter().map(|site| (site.name, site.model)).unzip()
@@ -136,7 +136,7 @@ impl Export {
             .collect())
     }
 
-    fn traces(&self, encode: fn(&Trace) -> Vec<u8>, joined: bool) -> Result<Files> {
+    fn traces(&self, encode: fn(&Synthetic) -> Vec<u8>, joined: bool) -> Result<Files> {
         let start = self.origin_time.parse::<jiff::Timestamp>().ok();
         let start = start
             .filter(|time| (-20_000_000_000..20_000_000_000).contains(&time.as_second()))
@@ -165,7 +165,7 @@ impl Export {
 
         let mut files = Vec::new();
         for (receiver, station) in station_codes(&result, places[0].len()).iter().enumerate() {
-            let traces = [0, 1, 2].map(|component| Trace {
+            let traces = [0, 1, 2].map(|component| Synthetic {
                 station,
                 component,
                 start,

@@ -2,12 +2,14 @@
 
 mod export;
 mod file;
+mod inspect;
 mod output;
 mod runner;
 
 use std::path::PathBuf;
 
 pub use export::Export;
+pub use inspect::inspect;
 pub use runner::{Outcome, Runner};
 
 /// A job file, and how to run it.

@@ -8,7 +8,7 @@ mod psv;
 mod receiver_function;
 mod relation;
 mod response;
-mod sh;
+pub mod sh;
 mod stiffness;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex64;
 
 use super::{LayeredModel, psv};
-use crate::signal::{all_pass_part, real_signal};
+use crate::signal::{all_pass_part, real_signal, zero_phase_band};
 
 /// The spectrum is computed up to this multiple of the band's top, and padded to this one.
 const COMPUTED: f64 = 4.0;
@@ -29,9 +29,7 @@ pub fn at_times(
     if all_pass {
         all_pass_part(&mut ratios);
     }
-    let gain = |n: usize| {
-        ((1.0 + (low / frequency(n)).powi(4)) * (1.0 + (frequency(n) / high).powi(4))).recip()
-    };
+    let gain = |n: usize| zero_phase_band(frequency(n), [low, high], 4);
     let area = 2.0 * (0..=steps).map(gain).sum::<f64>() - gain(0);
     ratios.iter_mut().enumerate().for_each(|(n, ratio)| *ratio *= gain(n) / area);
     let signal = real_signal(&ratios, (2.0 * NYQUIST / COMPUTED) as usize * steps);

@@ -102,6 +102,7 @@ impl<'a> Probe<'a> {
             .map(|&frequency| {
                 let sh::Column { buried, outcrop } =
                     sh::column(model, frequency, ray_parameter, self.sensor_depth(model));
+                let (buried, outcrop) = (buried.norm(), outcrop.norm());
                 (
                     outcrop.recip(),
                     if self.response == Response::BoreholeRatio { buried / outcrop } else { 1.0 },

@@ -6,12 +6,12 @@ use rustfft::num_complex::Complex64;
 
 use super::LayeredModel;
 
-/// Amplitudes for unit motion at the top of the solid.
+/// Motions for unit motion at the top of the solid, with time as exp(−iωt).
 pub struct Column {
     /// At the sensor.
-    pub buried: f64,
+    pub buried: Complex64,
     /// Where the half-space crops out: twice the incident wave.
-    pub outcrop: f64,
+    pub outcrop: Complex64,
 }
 
 /// `depth` is that of the sensor below the top of the solid.
@@ -19,7 +19,7 @@ pub fn column(model: &LayeredModel, frequency: f64, ray_parameter: f64, depth: f
     let omega = TAU * frequency;
     // Motion, and traction over ω.
     let (mut state, mut top, mut buried, mut outcrop) =
-        ([Complex64::ONE, Complex64::ZERO], 0.0, f64::NAN, f64::NAN);
+        ([Complex64::ONE, Complex64::ZERO], 0.0, f64::NAN.into(), f64::NAN.into());
     for layer in model.strata().iter().chain([model.half_space()]) {
         let slowness2 = layer.slowness_squared(frequency)[1];
         let vertical = (slowness2 - ray_parameter.powi(2) + Complex64::new(0.0, 1e-30)).sqrt();
@@ -31,10 +31,10 @@ pub fn column(model: &LayeredModel, frequency: f64, ray_parameter: f64, depth: f
         };
         let is_last = std::ptr::eq(layer, model.half_space());
         if depth >= top && (is_last || depth < top + layer.thickness) {
-            buried = descended(depth - top)[0].norm();
+            buried = descended(depth - top)[0];
         }
         if is_last {
-            outcrop = (state[0] + Complex64::I * state[1] / impedance).norm();
+            outcrop = state[0] + Complex64::I * state[1] / impedance;
         } else {
             (state, top) = (descended(layer.thickness), top + layer.thickness);
         }

@@ -23,7 +23,11 @@ pub const PEAKS: [(&str, &str, &str); 7] = [
     ("pgv_time", "time of the peak of the velocity vector", "s"),
     ("pga", "peak of the three-component acceleration vector", "m s-2"),
     ("pgd", "peak of the three-component displacement vector", "m"),
-    ("jma_intensity", "JMA instrumental intensity, band-limited to the simulated frequencies", "1"),
+    (
+        "jma_intensity",
+        "JMA instrumental intensity, within the frequencies that the motion holds",
+        "1",
+    ),
 ];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -197,15 +201,22 @@ impl MeterBank {
         }
     }
 
+    /// The JMA intensity of accelerations that have been through its filter.
+    pub fn intensity_of(&self, felt: &[Vec<f64>; 3]) -> f64 {
+        let mut meter = self.meter();
+        for number in (0..felt[0].len()).step_by(self.jma_stride) {
+            meter.rank(&felt.each_ref().map(|samples| [samples[number]; LANES]));
+        }
+        meter.intensity()[0]
+    }
+
     /// The `PEAKS`, then each oscillator's peak horizontal pseudo-acceleration in m/s².
     pub fn reading(&self, mut meter: Meter) -> Vec<Lanes> {
         let root = |squares: Lanes| squares.map(f64::sqrt);
         let [velocity, acceleration, displacement] = meter.vector_peaks.map(root);
         let root_sum =
             root(std::array::from_fn(|n| meter.component_peaks.iter().map(|peak| peak[n]).sum()));
-        // I = 2 log₁₀ a + 0.94, with a in cm/s².
-        let intensity = meter.strongest[0]
-            .map(|square| if square > 0.0 { square.log10() + 4.94 } else { f64::NAN });
+        let intensity = meter.intensity();
         let mut values = vec![
             velocity,
             root(meter.horizontal_peak),
@@ -225,6 +236,11 @@ impl MeterBank {
 }
 
 impl Meter {
+    /// I = 2 log₁₀ a + 0.94, with a in cm/s².
+    fn intensity(&self) -> Lanes {
+        self.strongest[0].map(|square| if square > 0.0 { square.log10() + 4.94 } else { f64::NAN })
+    }
+
     /// Puts the vector's square among the strongest, if it belongs there.
     #[inline(always)]
     fn rank(&mut self, vector: &[Lanes; 3]) {
@@ -322,11 +338,7 @@ mod tests {
                 let mut samples: Vec<f64> =
                     (0..4096).map(|n| velocity(0.01 * f64::from(n))[c]).collect();
                 crate::signal::filter(&mut samples, 0.01, |f| {
-                    let terms = [0.000_155, 0.001_34, 0.009_664, 0.0557, 0.241, 0.694, 1.0];
-                    let high_cut =
-                        terms.iter().fold(0.0, |sum, term| sum * (f / 10.0).powi(2) + term);
-                    let gain =
-                        100.0 * TAU * (f * (1.0 - (-(f / 0.5).powi(3)).exp()) / high_cut).sqrt();
+                    let gain = 100.0 * TAU * f * crate::signal::record::jma_gain(f);
                     rustfft::num_complex::Complex64::new(0.0, gain)
                 });
                 squares

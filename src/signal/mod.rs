@@ -1,10 +1,23 @@
-//! Filters and measures of ground motion.
+//! Traces, filters and measures of ground motion.
 
+mod channel;
 mod measures;
+mod onset;
+mod record;
 mod recursive;
 mod smoothing;
 mod spectrum;
+mod statistics;
+mod taper;
+mod trace;
 
+pub use channel::{Channel, common_spans, window_starts};
 pub use measures::{LANES, Measures, Meter, MeterBank, PEAKS};
+pub use onset::{Trigger, change_point};
+pub use record::{Readings, measure_record};
+pub use recursive::band_passed;
 pub use smoothing::{Smoother, Window};
-pub use spectrum::{all_pass_part, filter, real_signal};
+pub use spectrum::{Fourier, all_pass_part, filter, padded_filter, real_signal, zero_phase_band};
+pub use statistics::*;
+pub use taper::{Taper, is_damaged, remove_mean, remove_trend, tapered};
+pub use trace::*;

@@ -56,6 +56,21 @@ pub fn band_pass(band: [f64; 2], interval: f64) -> Vec<Biquad> {
     sections.collect()
 }
 
+/// The samples through that filter, which has settled on the first one's value.
+pub fn band_passed(samples: &[f64], band: [f64; 2], interval: f64) -> Vec<f64> {
+    let sections = band_pass(band, interval);
+    let mut states = vec![[[0.0]; 2]; sections.len()];
+    let filtered = samples.iter().map(|sample| {
+        let mut value = [sample - samples[0]];
+        sections
+            .iter()
+            .zip(&mut states)
+            .for_each(|(section, state)| section.step(state, &mut value));
+        value[0]
+    });
+    filtered.collect()
+}
+
 /// A minimum-phase fit to the amplitude of the JMA intensity filter, within 1.4% from 0.1 to 15 Hz.
 pub fn jma_filter(interval: f64) -> Vec<Biquad> {
     // In powers of i·f, with f in Hz.

@@ -72,13 +72,49 @@ impl Smoother {
         }
     }
 
+    /// For a transform's `count` bins from zero frequency up. A centre past the last one gets NaN.
+    pub fn of_bins(window: Window, centres: &[f64], spacing: f64, count: usize) -> Self {
+        let frequencies: Vec<f64> = (0..count).map(|bin| bin as f64 * spacing).collect();
+        // The sine of a difference comes from these, which spares one for each weight.
+        let places: Vec<_> =
+            frequencies.iter().map(|&f| window.warp(f)).map(|x| (x, x.sin_cos())).collect();
+        let weights = centres.iter().map(|&centre| {
+            let (middle, below) = (window.warp(centre), (centre / spacing) as usize);
+            let [first, end] =
+                [middle - 3.1, middle + 3.1].map(|edge| places.partition_point(|at| at.0 < edge));
+            let (first, (sin, cos)) = (first.max(1), middle.sin_cos());
+            if below + 1 >= count {
+                return (0, vec![f64::NAN]);
+            } else if end < first + 3 {
+                return (below, vec![1.0 - (centre / spacing).fract(), (centre / spacing).fract()]);
+            }
+            let weight = |&(place, (own_sin, own_cos)): &(f64, (f64, f64))| match place - middle {
+                x if x.abs() < 1e-6 => 1.0,
+                x => ((own_sin * cos - own_cos * sin) / x).powi(4),
+            };
+            let mut weights: Vec<f64> = places[first..end].iter().map(weight).collect();
+            let share = weights.iter().sum::<f64>().recip();
+            weights.iter_mut().for_each(|weight| *weight *= share);
+            (first, weights)
+        });
+        let weights: Vec<_> = weights.collect();
+        let used = weights.iter().map(|(first, weights)| first + weights.len()).max().unwrap_or(0);
+        Self { weights, frequencies: frequencies[..used].to_vec() }
+    }
+
     pub fn apply(&self, spectrum: &[f64]) -> Vec<f64> {
-        self.weights
-            .iter()
-            .map(|(first, weights)| {
-                weights.iter().zip(&spectrum[*first..]).map(|(a, b)| a * b).sum()
-            })
-            .collect()
+        let weighted = |(first, weights): &(usize, Vec<f64>)| {
+            // Several running sums, so that the additions need not wait for each other.
+            let (mut sums, values) = ([0.0; 8], &spectrum[*first..first + weights.len()]);
+            let ((weights, last_weights), (values, last_values)) =
+                (weights.as_chunks::<8>(), values.as_chunks::<8>());
+            for (weights, values) in weights.iter().zip(values) {
+                (0..8).for_each(|n| sums[n] += weights[n] * values[n]);
+            }
+            sums.iter().sum::<f64>()
+                + last_weights.iter().zip(last_values).map(|(a, b)| a * b).sum::<f64>()
+        };
+        self.weights.iter().map(weighted).collect()
     }
 }
 

@@ -1,7 +1,67 @@
 //! Work by Fourier transform.
 
-use rustfft::FftPlanner;
+use std::sync::Arc;
+
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
+
+/// Transforms of real samples, which are padded with zeros to one length.
+pub struct Fourier {
+    plan: Arc<dyn Fft<f64>>,
+    buffer: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+}
+
+impl Fourier {
+    pub fn new(length: usize) -> Self {
+        let plan = FftPlanner::new().plan_fft_forward(length);
+        let scratch = vec![Complex64::ZERO; plan.get_inplace_scratch_len()];
+        Self { plan, buffer: vec![Complex64::ZERO; length], scratch }
+    }
+
+    pub fn len(&self) -> usize {
+        self.buffer.len()
+    }
+
+    /// Transforms two series for the price of one; `bin` then gives the results.
+    pub fn transform(&mut self, first: &[f64], second: &[f64]) {
+        self.buffer.fill(Complex64::ZERO);
+        self.buffer.iter_mut().zip(first).for_each(|(value, sample)| value.re = *sample);
+        self.buffer.iter_mut().zip(second).for_each(|(value, sample)| value.im = *sample);
+        self.plan.process_with_scratch(&mut self.buffer, &mut self.scratch);
+    }
+
+    pub fn bin(&self, index: usize) -> [Complex64; 2] {
+        let mirrored = if index == 0 { 0 } else { self.len() - index };
+        let (own, mirror) = (self.buffer[index], self.buffer[mirrored].conj());
+        [0.5 * (own + mirror), Complex64::new(0.0, -0.5) * (own - mirror)]
+    }
+
+    /// From zero to the Nyquist frequency.
+    pub fn spectrum(&mut self, samples: &[f64]) -> Vec<Complex64> {
+        self.transform(samples, &[]);
+        self.buffer[..=self.len() / 2].to_vec()
+    }
+}
+
+/// The gain of a Butterworth band-pass that is run both ways, with `poles` at each corner in all.
+pub fn zero_phase_band(frequency: f64, [low, high]: [f64; 2], poles: i32) -> f64 {
+    let frequency = frequency.max(1e-12);
+    ((1.0 + (low / frequency).powi(poles)) * (1.0 + (frequency / high).powi(poles))).recip()
+}
+
+/// Like `filter`, with at least as many zeros after the samples as there are samples.
+pub fn padded_filter(
+    samples: &[f64],
+    interval: f64,
+    response: impl Fn(f64) -> Complex64,
+) -> Vec<f64> {
+    let mut padded = samples.to_vec();
+    padded.resize((2 * samples.len()).next_power_of_two(), 0.0);
+    filter(&mut padded, interval, response);
+    padded.truncate(samples.len());
+    padded
+}
 
 /// Multiplies the spectrum by `response` of the frequency in Hz. The samples are taken as periodic,
 /// so they must be padded for the filter's tails.

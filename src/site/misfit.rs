@@ -95,6 +95,7 @@ impl Scale {
     }
 }
 
+/// The upper of the two middle values.
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied()

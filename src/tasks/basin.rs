@@ -68,7 +68,7 @@ impl BuildBasin {
         if let Some(setting) = step.get("profiles") {
             let (_, result) = context.result(&setting, &["invert"])?;
             (sites, provisional) =
-                (layers::inverted_sites(&result, &setting, context)?, is_stand_in(&result));
+                (layers::inverted_sites(&result, &setting, true, context)?, is_stand_in(&result));
         }
         let layers = match step.get("layers") {
             None if !sites.is_empty() => median_layers(&sites),

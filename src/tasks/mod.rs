@@ -1,10 +1,15 @@
 //! The tasks that a step can name. Each reads its settings and inputs into a plan, and runs it.
 
+mod array;
 mod basin;
+mod borehole;
 mod common;
 mod compare;
 mod forward;
+mod hvsr;
 mod invert;
+mod measures;
+mod receiver_function;
 mod simulate;
 
 use std::collections::HashMap;
@@ -102,6 +107,12 @@ macro_rules! tasks {
 }
 
 tasks! {
+    "hvsr" => Hvsr(hvsr::Hvsr),
+    "array" => Array(array::ArrayAnalysis),
+    "array_design" => ArrayDesign(array::ArrayDesign),
+    "receiver_function" => ReceiverFunction(receiver_function::ReceiverFunction),
+    "borehole" => Borehole(borehole::Borehole),
+    "measures" => Measures(measures::RecordMeasures),
     "forward" => Forward(forward::Forward),
     "invert" => Invert(invert::Invert),
     "basin" => Basin(basin::BuildBasin),
@@ -144,6 +155,7 @@ impl Prepared {
         let task = step.child("task").and_then(|task| task.text().ok().map(str::to_owned));
         outline.set("task", task.unwrap_or_default());
         outline.set(common::context::STAND_IN, 1);
+        outline.widen();
         outline
     }
 }

@@ -2,13 +2,19 @@
 
 mod basin;
 mod constraints;
+mod earthquakes;
 mod errors;
 mod examples;
+mod field;
 mod forward;
 mod invert;
+mod noise;
 mod products;
+mod records;
 mod runner;
 mod sandbox;
 mod simulate;
 mod sources;
 mod stored;
+mod synthetic;
+mod writers;

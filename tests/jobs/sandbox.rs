@@ -30,7 +30,7 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
-    pub fn write(&self, name: &str, text: &str) -> &Self {
+    pub fn write(&self, name: &str, text: &(impl AsRef<[u8]> + ?Sized)) -> &Self {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), text).unwrap();
         self

@@ -14,8 +14,7 @@ const LONGEST_TITLE: usize = 50;
 pub struct Layout {
     pub header: Option<Row>,
     pub rows: Vec<Row>,
-    /// Cells are split at white space, so an empty one shifts the others.
-    pub spaced: bool,
+    pub delimiter: u8,
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
@@ -51,6 +50,31 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
         }
     }
     tidy(cells.iter())
+}
+
+/// The cells of a line that holds no line break.
+pub fn cells(line: &str, delimiter: u8) -> Vec<String> {
+    match delimiter == b' ' || line.contains('"') {
+        true => split(line, delimiter),
+        false => tidy(line.split(delimiter as char)),
+    }
+}
+
+/// Whether the line is a name and then two or more numbers.
+fn named_row(line: &str) -> Option<u8> {
+    b"\t; ,".iter().copied().find(|&delimiter| {
+        let cells = split(line, delimiter);
+        cells.len() > 2 && cells[1..].iter().all(|cell| is_numeric(cell) && !cell.ends_with(','))
+    })
+}
+
+/// Rows without a header that each begin with a name.
+pub fn named_rows(file: &TextFile) -> Result<Layout> {
+    let lines: Vec<&str> = file.text.lines().collect();
+    let mut text = (0..lines.len()).filter(|&index| comment(lines[index]).is_none());
+    let found = text.find_map(|index| Some((index, named_row(lines[index])?)));
+    let (first, delimiter) = found.unwrap_or((lines.len(), b','));
+    Ok(Layout { header: None, rows: read_rows(file, &lines, first, delimiter)?, delimiter })
 }
 
 /// The delimiter that makes the line two or more numbers, and how many.
@@ -104,10 +128,10 @@ pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
     }
     if let Some((header, delimiter)) = header {
         let rows = read_rows(file, &lines, header.line, delimiter)?;
-        return Ok(Layout { header: Some(header), rows, spaced: delimiter == b' ' });
+        return Ok(Layout { header: Some(header), rows, delimiter });
     }
     let Some((first, (delimiter, width))) = numbers else {
-        return Ok(Layout { header: None, rows: Vec::new(), spaced: false });
+        return Ok(Layout { header: None, rows: Vec::new(), delimiter: b',' });
     };
     let header = (0..first).rev().find_map(|index| {
         let line = index + 1;
@@ -121,11 +145,7 @@ pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
                 .filter(|row| row.cells.len() == width),
         }
     });
-    Ok(Layout {
-        header,
-        rows: read_rows(file, &lines, first, delimiter)?,
-        spaced: delimiter == b' ',
-    })
+    Ok(Layout { header, rows: read_rows(file, &lines, first, delimiter)?, delimiter })
 }
 
 fn read_rows(file: &TextFile, lines: &[&str], first: usize, delimiter: u8) -> Result<Vec<Row>> {
@@ -137,8 +157,8 @@ fn read_rows(file: &TextFile, lines: &[&str], first: usize, delimiter: u8) -> Re
         if comment(&text).is_some() {
             continue;
         }
-        let cells = if delimiter != b' ' && !text.contains('"') {
-            tidy(text.split(delimiter as char))
+        let cells = if !text.contains('"') {
+            cells(&text, delimiter)
         } else {
             // A quoted cell may hold line breaks.
             let opening = format!("{}\"", delimiter as char);

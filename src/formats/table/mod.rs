@@ -1,6 +1,7 @@
 //! The one reader of tables: delimited or spaced text, with columns found by name and unit.
 
 mod layout;
+mod numbers;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use super::text::TextFile;
 use super::units::{Believable, Doubt, Units};
 use super::{Warnings, number};
 use crate::error::{Error, Result};
+pub use numbers::{Numbers, timestamp};
 
 /// A quantity that a table may hold. The first name is the one that messages use.
 pub struct Column {
@@ -20,13 +22,13 @@ pub struct Column {
 }
 
 /// Letters and digits only, so that `Vs (km/s)` and `vs_km_s` are the same.
-fn squash(text: &str) -> String {
+pub fn squash(text: &str) -> String {
     text.nfkc().flat_map(char::to_lowercase).filter(|c| c.is_alphanumeric() || *c == '%').collect()
 }
 
 impl Column {
     /// The factor to SI, if the heading names this column.
-    fn factor(&self, heading: &str) -> Option<f64> {
+    pub fn factor(&self, heading: &str) -> Option<f64> {
         let heading = squash(heading);
         self.names.iter().find_map(|name| match heading.strip_prefix(&squash(name))? {
             "" => Some(1.0),
@@ -52,6 +54,7 @@ pub struct Table {
     pub path: PathBuf,
     pub rows: Vec<Row>,
     header: Option<Row>,
+    /// Cells are split at white space, so an empty one shifts the others.
     spaced: bool,
     decimal_comma: bool,
 }
@@ -68,7 +71,32 @@ pub struct Field<'a> {
 impl Table {
     /// `columns` are all that the caller understands; others are named in a warning.
     pub fn parse(file: &TextFile, columns: &[&Column], warnings: &mut Warnings) -> Result<Self> {
-        let layout::Layout { header, mut rows, spaced } = layout::detect(file, columns)?;
+        Self::laid_out(file, layout::detect(file, columns)?, columns, warnings)
+    }
+
+    /// The same for a table that, if it has no header, may begin each row with a name.
+    pub fn parse_named(
+        file: &TextFile,
+        columns: &[&Column],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let layout = Some(layout::detect(file, columns)?).filter(|layout| layout.header.is_some());
+        Self::laid_out(
+            file,
+            layout.map_or_else(|| layout::named_rows(file), Ok)?,
+            columns,
+            warnings,
+        )
+    }
+
+    fn laid_out(
+        file: &TextFile,
+        layout: layout::Layout,
+        columns: &[&Column],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let layout::Layout { header, mut rows, delimiter } = layout;
+        let spaced = delimiter == b' ';
         // Joined files repeat their header.
         rows.retain(|row| header.as_ref().is_none_or(|header| header.cells != row.cells));
         let decimal_comma =
@@ -131,6 +159,12 @@ impl Table {
             };
             self.header_error(format!("there is no column `{wanted}`")).help(help)
         })
+    }
+
+    /// A finite value; None without the column, or in an empty cell.
+    pub fn optional_number(&self, column: &'static Column, row: &Row) -> Result<Option<f64>> {
+        let field = self.find(column).filter(|field| !field.text(row).is_empty());
+        field.map(|field| field.number(row)).transpose()
     }
 
     /// A column of a table without a header, in SI units.

@@ -21,7 +21,7 @@ pub const STAND_IN: &str = "stand_in";
 /// What all steps of a job have in common.
 pub struct Shared {
     /// That of the job file.
-    folder: PathBuf,
+    pub folder: PathBuf,
     pub map: MapFrame,
     pub resources: Resources,
 }
@@ -98,10 +98,15 @@ impl<'a> Context<'a> {
         Ok(if setting.place().starts_with("--set") && !path.exists() { name.into() } else { path })
     }
 
-    pub fn bytes_at(&mut self, path: &Path) -> Result<Vec<u8>> {
-        let bytes = read_bytes(path);
+    /// Counts a file among the step's inputs.
+    pub fn note(&mut self, path: &Path, bytes: &Result<Vec<u8>>) {
         let checksum = bytes.as_ref().map_or("unreadable".into(), |bytes| checksum(bytes));
         self.inputs.push(Input { name: path.display().to_string(), checksum });
+    }
+
+    pub fn bytes_at(&mut self, path: &Path) -> Result<Vec<u8>> {
+        let bytes = read_bytes(path);
+        self.note(path, &bytes);
         bytes
     }
 

@@ -126,8 +126,14 @@ pub struct InvertedSite {
 }
 
 /// The sites of an `invert` result that have a model, and the names of those that have none.
-pub fn stored_sites(result: &Dataset) -> Result<(Vec<InvertedSite>, Vec<&str>)> {
-    let layers = read_layers(result, &["site", "layer"], &[&MATERIAL[..], &[THICKNESS]].concat())?;
+pub fn stored_sites(result: &Dataset, needs_vp: bool) -> Result<(Vec<InvertedSite>, Vec<&str>)> {
+    let mut layers =
+        read_layers(result, &["site", "layer"], &[&MATERIAL[..], &[THICKNESS]].concat())?;
+    // Any Vp serves SH waves.
+    layers
+        .iter_mut()
+        .filter(|layer| !needs_vp && layer.vp.is_nan())
+        .for_each(|layer| layer.vp = 2.0 * layer.vs);
     let names = result.labels("site")?;
     let (x, y) = (result.numbers("x", &["site"])?, result.numbers("y", &["site"])?);
     let (mut sites, mut failed) = (Vec::new(), Vec::new());
@@ -160,9 +166,11 @@ pub fn stored_sites(result: &Dataset) -> Result<(Vec<InvertedSite>, Vec<&str>)> 
 pub fn inverted_sites(
     result: &Dataset,
     setting: &Setting,
+    needs_vp: bool,
     context: &mut Context,
 ) -> Result<Vec<InvertedSite>> {
-    let (sites, failed) = stored_sites(result).map_err(|error| error.at(setting.place()))?;
+    let (sites, failed) =
+        stored_sites(result, needs_vp).map_err(|error| error.at(setting.place()))?;
     if !failed.is_empty() {
         context
             .warn(setting.place(), format!("left out, for lack of a model: {}", failed.join(", ")));
@@ -176,7 +184,8 @@ pub fn models(setting: &Setting, relation: &Relation, context: &mut Context) -> 
         return model::read(&context.text(setting)?, relation, &mut context.warnings);
     }
     let (_, result) = context.result(setting, &["invert"])?;
-    let sites = inverted_sites(&result, setting, context)?;
+    let sites =
+        inverted_sites(&result, setting, !matches!(relation, Relation::ShearOnly), context)?;
     let (names, models) = sites.into_iter().map(|site| (site.name, site.model)).unzip();
     Ok(Models { names: Some(names), models })
 }

@@ -1,9 +1,14 @@
 //! What several tasks read and write alike.
 
 pub mod context;
+pub mod events;
+pub mod gathers;
 pub mod layers;
 pub mod places;
+pub mod record_files;
 pub mod responses;
+pub mod stations;
+pub mod survey;
 
 use crate::error::{Error, Result};
 use crate::formats::settings::Setting;

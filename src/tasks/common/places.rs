@@ -11,10 +11,11 @@ use crate::geo::{Axis, MapGrid, Projection};
 pub const NAME: Column =
     Column { names: &["name", "site", "station", "code", "地点"], units: NONE };
 pub const DEPTH: Column = Column { names: &["depth", "深度"], units: LENGTH };
-const X: Column = Column { names: &["x", "east", "easting"], units: LENGTH };
-const Y: Column = Column { names: &["y", "north", "northing"], units: LENGTH };
-const LONGITUDE: Column = Column { names: &["longitude", "lon", "long", "経度"], units: ANGLE };
-const LATITUDE: Column = Column { names: &["latitude", "lat", "緯度"], units: ANGLE };
+pub const X: Column = Column { names: &["x", "east", "easting"], units: LENGTH };
+pub const Y: Column = Column { names: &["y", "north", "northing"], units: LENGTH };
+pub const LONGITUDE: Column =
+    Column { names: &["longitude", "lon", "long", "経度"], units: ANGLE };
+pub const LATITUDE: Column = Column { names: &["latitude", "lat", "緯度"], units: ANGLE };
 pub const POSITION_COLUMNS: [&Column; 4] = [&X, &Y, &LONGITUDE, &LATITUDE];
 pub const POSITION_KEYS: [&str; 4] = ["x_m", "y_m", "longitude", "latitude"];
 

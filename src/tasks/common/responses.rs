@@ -1,10 +1,12 @@
 //! The names of the responses, and the keys that say how they were observed.
 
 use crate::error::Result;
+use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
 use crate::layered::{Response, Setup};
 use crate::signal::Window;
 
+const MOST_OBSERVED: usize = 10_000;
 pub const SETUP_KEYS: [&str; 6] = [
     "incidence_deg",
     "sh_incidence_deg",
@@ -61,14 +63,46 @@ pub const RESPONSES: [(&str, Response, &str, &str); 13] = [
     ("bedrock_depth", Response::BedrockDepth, "depth of the top of the half-space", "m"),
 ];
 
-/// The window, and whether it was applied to the two spectra.
-fn smoothing(setting: &Setting) -> Result<(Window, bool)> {
+/// A smoothing window, from a table that may have `more` keys.
+fn window(setting: &Setting, more: &[&str]) -> Result<(Window, Section)> {
     let is_parzen = setting.variant("kind", &[("parzen", true), ("konno_ohmachi", false)])?;
-    let section = setting.section(&["kind", if is_parzen { "bandwidth_hz" } else { "b" }, "of"])?;
+    let own: &[&str] = if is_parzen { &["bandwidth_hz"] } else { &["b", "bandwidth"] };
+    let section = setting.section(&[&["kind"], own, more].concat())?;
     let window = match is_parzen {
         true => Window::Parzen(section.need("bandwidth_hz")?.between(1e-4, 100.0)?),
-        false => Window::KonnoOhmachi(section.or("b", 40).between(2.0, 1000.0)?),
+        false => {
+            let b = section.either(own)?.unwrap_or_else(|| section.or("b", 40));
+            Window::KonnoOhmachi(b.between(2.0, 1000.0)?)
+        }
     };
+    Ok((window, section))
+}
+
+/// The step's `smoothing` of recorded spectra.
+pub fn window_or_default(step: &Section) -> Result<Window> {
+    let usual = toml::Table::from_iter([("kind".to_owned(), "konno_ohmachi".into())]);
+    Ok(window(&step.or("smoothing", usual), &[])?.0)
+}
+
+/// The step's `frequencies_hz`.
+pub fn frequencies_or(step: &Section, [min, max]: [f64; 2], count: i64) -> Result<Vec<f64>> {
+    let usual = [("min", min.into()), ("max", max.into()), ("count", count.into())];
+    let setting = step.or(
+        "frequencies_hz",
+        toml::Table::from_iter(usual.map(|(key, value)| (key.to_owned(), value))),
+    );
+    let frequencies =
+        Some(super::frequencies(&setting)?).filter(|list| list.len() <= MOST_OBSERVED);
+    frequencies.ok_or_else(|| setting.expected(&format!("at most {MOST_OBSERVED} frequencies")))
+}
+
+pub fn add_frequency_axis(result: &mut Dataset, frequencies: &[f64]) {
+    result.axis("frequency", "frequency", frequencies.to_vec()).unit("Hz");
+}
+
+/// The window, and whether it was applied to the two spectra.
+fn smoothing(setting: &Setting) -> Result<(Window, bool)> {
+    let (window, section) = window(setting, &["of"])?;
     Ok((window, section.or("of", "ratio").choice(&[("ratio", false), ("spectra", true)])?))
 }
 

@@ -3,11 +3,14 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use super::observed::{self, SOURCES};
+use crate::error::{Error, Result};
 use crate::formats::settings::Setting;
 use crate::formats::table::{Column, Table};
 use crate::formats::units::{ANGLE, FREQUENCY, LENGTH, NONE, TIME};
 use crate::layered::Response;
+use crate::signal::Window;
+use crate::site::{DataKind, Pick, Series};
 use crate::tasks::common::context::{Context, resolve};
 use crate::tasks::common::places::{NAME, POSITION_COLUMNS, POSITION_KEYS};
 
@@ -48,9 +51,42 @@ static NUMBERS: [Column; 13] = [
 ];
 
 /// What a site gives, by the first name of each column.
+#[derive(Default)]
 pub struct Given {
     pub files: HashMap<&'static str, PathBuf>,
     pub numbers: HashMap<&'static str, f64>,
+    /// The rest comes from other steps' results, under these keys.
+    pub keys: Vec<&'static str>,
+    pub picks: Vec<Pick>,
+    pub series: Vec<Series>,
+    pub smoothing: Option<Window>,
+    pub receiver_band: Option<[f64; 2]>,
+}
+
+impl Given {
+    fn merge(&mut self, other: Self) -> Result<()> {
+        let keys = |given: &Self| -> Vec<&str> {
+            let numbers = given.numbers.keys().filter(|key| **key != "borehole_depth");
+            given.files.keys().chain(numbers).chain(&given.keys).copied().collect()
+        };
+        if let Some(key) = keys(self).iter().filter(|key| keys(&other).contains(key)).min() {
+            return Err(Error::input(format!("the site is given its `{key}` twice"))
+                .help("keep one source of it"));
+        }
+        // A depth that the user gives wins over one from the records.
+        for (key, value) in other.numbers {
+            if other.keys.is_empty() || !self.numbers.contains_key(key) {
+                self.numbers.insert(key, value);
+            }
+        }
+        self.files.extend(other.files);
+        self.keys.extend(other.keys);
+        self.picks.extend(other.picks);
+        self.series.extend(other.series);
+        self.smoothing = self.smoothing.or(other.smoothing);
+        self.receiver_band = self.receiver_band.or(other.receiver_band);
+        Ok(())
+    }
 }
 
 pub struct Listing {
@@ -90,38 +126,64 @@ fn from_table(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> 
             position: (places.count() > 0)
                 .then(|| context.row_position(&table, row))
                 .transpose()?,
-            given: numbers.map(|numbers| Given { files, numbers }),
+            given: numbers.map(|numbers| Given { files, numbers, ..Given::default() }),
         })
     });
     listings.collect()
 }
 
-fn from_job(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> {
-    let number_keys: Vec<String> = NUMBERS.iter().map(Column::heading).collect();
-    let keys =
-        FILES.iter().map(|file| file.0.names[0]).chain(number_keys.iter().map(String::as_str));
-    let keys: Vec<&str> = ["name"].into_iter().chain(POSITION_KEYS).chain(keys).collect();
-    setting.each(|site| {
-        let site = site.section(&keys)?;
-        let files = FILES.iter().filter_map(|(column, _)| {
-            Some(context.path(&site.get(column.names[0])?).map(|path| (column.names[0], path)))
-        });
-        let numbers = NUMBERS.iter().filter_map(|column| {
-            Some(site.get(&column.heading())?.number().map(|value| (column.names[0], value)))
-        });
-        let given = Given {
-            files: files.collect::<Result<_>>()?,
-            numbers: numbers.collect::<Result<_>>()?,
-        };
-        Ok(Listing {
-            place: site.place().to_owned(),
-            name: site.need("name")?.text()?.to_owned(),
-            position: context.optional_position(&site)?,
-            given: Ok(given),
-        })
-    })
+fn from_job(site: &Setting, context: &mut Context) -> Result<Listing> {
+    let columns = || FILES.iter().map(|file| &file.0).chain(&NUMBERS);
+    let own_keys: Vec<String> = columns().map(Column::heading).collect();
+    let keys = ["name"].into_iter().chain(POSITION_KEYS).chain(own_keys.iter().map(String::as_str));
+    let site = site.section(&keys.collect::<Vec<_>>())?;
+    let (name, mut given) = (site.need("name")?.text()?.to_owned(), Given::default());
+    let mut position = context.optional_position(&site)?;
+    for (index, column) in columns().enumerate() {
+        let (Some(setting), key) = (site.get(&column.heading()), column.names[0]) else { continue };
+        let source = SOURCES.into_iter().find(|source| source.0 == key);
+        if let Some(source) = source.filter(|_| context.names_result(&setting) == Ok(true)) {
+            position = position.or(observed::take(&setting, source, &name, &mut given, context)?);
+        } else if index < FILES.len() {
+            given.files.insert(key, context.path(&setting)?);
+        } else {
+            given.numbers.insert(key, setting.number()?);
+        }
+    }
+    Ok(Listing { place: site.place().to_owned(), name, position, given: Ok(given) })
 }
 
-pub fn read(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> {
-    if setting.is_list() { from_job(setting, context) } else { from_table(setting, context) }
+/// A table, a result, or a list of these and of single sites. What a result holds of a site joins
+/// what the others give it.
+pub fn read(setting: &Setting, kinds: &[DataKind], context: &mut Context) -> Result<Vec<Listing>> {
+    let mut read = |source: &Setting| match source.is_table() {
+        true => Ok((false, vec![from_job(source, context)?])),
+        false if context.names_result(source)? => {
+            Ok((true, observed::listings(source, kinds, context)?))
+        }
+        false => Ok((false, from_table(source, context)?)),
+    };
+    let sources = if setting.is_list() { setting.each(read)? } else { vec![read(setting)?] };
+    // With each name, its place in the list and whether the user has listed it.
+    let (mut listings, mut known) = (Vec::<Listing>::new(), HashMap::new());
+    for (is_result, own) in sources {
+        for listing in own {
+            let (index, is_listed) =
+                known.entry(listing.name.clone()).or_insert((listings.len(), false));
+            if !is_result && std::mem::replace(is_listed, true) {
+                return Err(Error::input(format!("the site `{}` is listed twice", listing.name))
+                    .at(&listing.place)
+                    .help("rename one"));
+            }
+            let Some(first) = listings.get_mut(*index) else {
+                listings.push(listing);
+                continue;
+            };
+            let (ours, theirs) = (first.position, listing.position);
+            first.position = if is_result { ours.or(theirs) } else { theirs.or(ours) };
+            let given = std::mem::replace(&mut first.given, Ok(Given::default()));
+            first.given = given.and_then(|mut given| given.merge(listing.given?).map(|()| given));
+        }
+    }
+    Ok(listings)
 }

@@ -4,6 +4,7 @@ mod doubts;
 mod fits;
 mod listing;
 mod methods;
+mod observed;
 mod prior;
 mod ranges;
 mod result;

@@ -1,6 +1,6 @@
 //! From a listed site to its data and its ranges.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -88,8 +88,13 @@ impl SiteReader<'_> {
     fn setup(&self, given: &Given) -> Result<Setup> {
         let mut setup = Setup {
             borehole_depth: given.positive("borehole_depth")?.or(self.setup.borehole_depth),
+            receiver_band: given.receiver_band.unwrap_or(self.setup.receiver_band),
             ..self.setup
         };
+        // The model's ratio is smoothed as the records' spectra were.
+        if setup.smoothing.is_none() && given.smoothing.is_some() {
+            (setup.smoothing, setup.smooths_spectra) = (given.smoothing, true);
+        }
         if let Some(angle) = given.within("incidence", 0.0, 89.0)? {
             (setup.p_incidence, setup.sh_incidence) =
                 (angle.max(1e-3).to_radians(), angle.to_radians());
@@ -115,7 +120,7 @@ impl SiteReader<'_> {
         given: &Given,
         context: &mut Context,
     ) -> Result<Data> {
-        let (mut picks, mut series) = (Vec::new(), Vec::new());
+        let (mut picks, mut series) = (given.picks.clone(), given.series.clone());
         if let Some(path) = given.files.get("dispersion") {
             picks = self.curves.rows(path, "", name, || {
                 curve::read(path, &context.bytes_at(path)?, &mut context.warnings)
@@ -231,20 +236,16 @@ pub fn read(step: &Section, template: &Template, context: &mut Context) -> Resul
         series: Cache(HashMap::new()),
         bounds: Cache(HashMap::new()),
     };
-    let mut names = HashSet::new();
-    let entries = listing::read(&step.need("sites")?, context)?.into_iter().map(|listing| {
-        if !names.insert(listing.name.clone()) {
-            return Err(Error::input(format!("the site `{}` is listed twice", listing.name))
-                .at(&listing.place)
-                .help("rename one"));
-        }
-        let site = reader.site(&listing, context).map_err(|error| error.at(&listing.place));
-        Ok(SiteEntry {
-            name: listing.name,
-            position: listing.position,
-            site,
-            has_vp: !template.lacks_vp(),
-        })
-    });
+    let kinds = reader.kinds.clone().unwrap_or_default();
+    let entries =
+        listing::read(&step.need("sites")?, &kinds, context)?.into_iter().map(|listing| {
+            let site = reader.site(&listing, context).map_err(|error| error.at(&listing.place));
+            Ok(SiteEntry {
+                name: listing.name,
+                position: listing.position,
+                site,
+                has_vp: !template.lacks_vp(),
+            })
+        });
     entries.collect()
 }

@@ -24,7 +24,7 @@ use crate::rupture::{PointSource, magnitude_of};
 use crate::signal::Measures;
 use crate::wave::{Observer, Simulation, Snapshots, Timing};
 use discretisation::{Discretisation, Region};
-pub use result::{SPECTRUM, add_spectral_axes};
+pub use result::{SPECTRUM, add_spectral_axes, component_axis};
 use snapshots::FrameWriter;
 use sources::{Ground, SubfaultSummary};
 
@@ -68,7 +68,9 @@ fn read_earth(step: &Section, context: &mut Context) -> Result<(Earth, bool)> {
             return Ok((Earth::Basin(basin), provisional));
         }
         models.extend(
-            layers::inverted_sites(&result, &setting, context)?.into_iter().map(|site| site.model),
+            layers::inverted_sites(&result, &setting, true, context)?
+                .into_iter()
+                .map(|site| site.model),
         );
     } else {
         models = layers::models(&setting, &layers::relation(step, true, context)?, context)?.models;
@@ -81,6 +83,18 @@ fn read_earth(step: &Section, context: &mut Context) -> Result<(Earth, bool)> {
     }
 }
 
+/// A section's `periods_s`, within these limits, and its `dampings`.
+pub fn oscillators(section: &Section, [least, most]: [f64; 2]) -> Result<(Vec<f64>, Vec<f64>)> {
+    let periods =
+        section.optional("periods_s", |list| list.distinct(|period| period.between(least, most)));
+    let mut periods = periods?.unwrap_or_default();
+    let mut dampings =
+        section.or("dampings", vec![0.05]).distinct(|damping| damping.between(0.0, 0.9))?;
+    periods.sort_by(f64::total_cmp);
+    dampings.sort_by(f64::total_cmp);
+    Ok((periods, dampings))
+}
+
 fn read_measures(
     setting: &Setting,
     timing: &Timing,
@@ -91,15 +105,7 @@ fn read_measures(
     let band = section.optional("band_hz", |band| {
         band.interval(|end| end.between(1e-4 * frequency, 0.45 / timing.interval()))
     })?;
-    let mut periods = section
-        .optional("periods_s", |list| {
-            list.distinct(|period| period.between(0.01 / frequency, 1e3 / frequency))
-        })?
-        .unwrap_or_default();
-    let mut dampings =
-        section.or("dampings", vec![0.05]).distinct(|damping| damping.between(0.0, 0.9))?;
-    periods.sort_by(f64::total_cmp);
-    dampings.sort_by(f64::total_cmp);
+    let (periods, dampings) = oscillators(&section, [0.01 / frequency, 1e3 / frequency])?;
     if band.is_some_and(|[_, high]| high > frequency)
         || periods.iter().any(|period| period * frequency < 1.0)
     {

@@ -1,11 +1,10 @@
-//! SAC files: version 6, little-endian, one trace each.
+//! Writing SAC files: version 6, little-endian, one trace each.
 
-use super::trace::{NETWORK, Trace};
+use super::UNDEFINED;
+use crate::formats::records::synthetic::{NETWORK, Synthetic};
 
-const UNDEFINED: i32 = -12345;
-
-pub fn encode(trace: &Trace) -> Vec<u8> {
-    let Trace { interval, position: [x, y, depth], samples, .. } = *trace;
+pub fn encode(trace: &Synthetic) -> Vec<u8> {
+    let Synthetic { interval, position: [x, y, depth], samples, .. } = *trace;
     let start = jiff::tz::Offset::UTC.to_datetime(trace.start);
     // The header's time has milliseconds; the rest goes into the times relative to it.
     let begin = f64::from(start.subsec_nanosecond() % 1_000_000) * 1e-9;

@@ -1,14 +1,14 @@
-//! miniSEED 2 records: big-endian, 32-bit floats.
+//! Writing miniSEED 2 records: big-endian, 32-bit floats.
 
 use jiff::SignedDuration;
 
-use super::trace::{NETWORK, Trace};
+use crate::formats::records::synthetic::{NETWORK, Synthetic};
 
 const RECORD_POWER: u8 = 12;
 const DATA_OFFSET: usize = 128;
 const FLOAT_32: u8 = 4;
 
-pub fn encode(trace: &Trace) -> Vec<u8> {
+pub fn encode(trace: &Synthetic) -> Vec<u8> {
     let (record_length, mut bytes) = (1 << RECORD_POWER, Vec::new());
     let per_record = (record_length - DATA_OFFSET) / 4;
     // Record times follow the rate as it is stored, so that readers see no gaps.

@@ -1,10 +1,10 @@
-//! One component of a seismogram, as the waveform formats hold it.
+//! One component of a computed seismogram, on its way to a waveform format.
 
 use jiff::Timestamp;
 
 pub const NETWORK: &str = "XX";
 
-pub struct Trace<'a> {
+pub struct Synthetic<'a> {
     /// One to five ASCII letters and digits.
     pub station: &'a str,
     /// 0, 1 or 2: east, north or up.
@@ -17,7 +17,7 @@ pub struct Trace<'a> {
     pub samples: &'a [f64],
 }
 
-impl Trace<'_> {
+impl Synthetic<'_> {
     /// The SEED code: the band of the sampling rate, X for a synthetic, and the direction.
     pub fn channel(&self) -> String {
         let band = match self.interval.recip() {

@@ -1,0 +1,87 @@
+//! Plain columns: one for each channel, after an optional one of time.
+
+use super::bytes::is_rate;
+use crate::error::{Error, Result};
+use crate::formats::table::{Column, Numbers};
+use crate::formats::text::TextFile;
+use crate::formats::units::NONE;
+use crate::signal::{Header, Samples, Trace, nanoseconds};
+
+const TIME: Column = Column {
+    names: &["time", "t", "seconds", "時間"],
+    units: &[("s", 1.0), ("sec", 1.0), ("ms", 1e-3)],
+};
+/// By these a header is known.
+const CHANNEL: Column = Column {
+    names: &["east", "north", "up", "e", "n", "z", "ew", "ns", "ud", "vertical"],
+    units: NONE,
+};
+
+/// The rate of these times, and the samples before which there is a gap.
+fn sampling(times: &[f64]) -> std::result::Result<(f64, Vec<usize>), usize> {
+    let steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let usual = crate::signal::median(&steps);
+    // Times are written with few digits, so single steps may be well off.
+    if let Some(short) = steps.iter().position(|step| *step <= 0.4 * usual || *step <= 0.0) {
+        return Err(short + 1);
+    }
+    let gaps: Vec<usize> = (1..times.len()).filter(|&n| steps[n - 1] > 1.6 * usual).collect();
+    let even = steps.iter().filter(|step| **step <= 1.6 * usual);
+    let rate = (steps.len() - gaps.len()) as f64 / even.sum::<f64>();
+    let rate: f64 = format!("{rate:.6e}").parse().unwrap_or(rate);
+    if is_rate(rate) && 20 * gaps.len() <= steps.len() { Ok((rate, gaps)) } else { Err(1) }
+}
+
+/// `rate` is that of a file without times, in Hz.
+pub fn read(file: &TextFile, rate: Option<f64>) -> Result<Vec<Trace>> {
+    let Numbers { headings, mut columns, lines } = Numbers::parse(file, &[&TIME, &CHANNEL])?;
+    let mut names: Vec<String> = match &headings[..] {
+        [] => vec![String::new(); columns.len()],
+        _ => headings.clone(),
+    };
+    let named = headings.iter().enumerate().find_map(|(n, name)| Some((n, TIME.factor(name)?)));
+    let guessed = (headings.is_empty() && columns.len() > 1 && sampling(&columns[0]).is_ok())
+        .then_some((0, 1.0));
+    let (times, (rate, gaps)) = match (named.or(guessed), rate) {
+        (Some((index, unit)), _) => {
+            names.remove(index);
+            let times: Vec<f64> = columns.remove(index).iter().map(|time| time * unit).collect();
+            let sampling = sampling(&times).map_err(|row| {
+                Error::input("the times do not rise evenly")
+                    .on_line(&file.path, lines[row.min(lines.len() - 1)] as usize)
+                    .help("give one row for each sample, in order, with enough digits of time")
+            })?;
+            (times, sampling)
+        }
+        (None, Some(rate)) => (vec![0.0], (rate, Vec::new())),
+        (None, None) => {
+            return Err(Error::input(
+                "this is no known format of records, nor columns with a time",
+            )
+            .help("for plain columns, add one named `time_s` or give the job `rate_hz`"));
+        }
+    };
+    let ends = [&[0], &gaps[..], &[lines.len()]].concat();
+    let mut traces = Vec::new();
+    let count = if headings.is_empty() { names.len() } else { 0 };
+    for (number, (values, channel)) in columns.into_iter().zip(names).enumerate() {
+        for piece in ends.windows(2) {
+            let (header, first) = (
+                Header {
+                    channel: channel.clone(),
+                    label: Header::numbered(number, count),
+                    ..Header::default()
+                },
+                times[piece[0]],
+            );
+            let samples = Samples::compact(values[piece[0]..piece[1]].to_vec());
+            traces.push(Trace {
+                header,
+                start: nanoseconds(first.clamp(-4e9, 4e9)),
+                rate,
+                samples,
+            });
+        }
+    }
+    Ok(traces)
+}

@@ -1,0 +1,45 @@
+//! The CSV files of the Japan Meteorological Agency's intensity meters.
+
+use super::lines::{Entries, JST, Lines, cells, rate, value, written_time};
+use crate::error::Result;
+use crate::signal::{Earthquake, Header, Motion, Samples, Trace};
+
+pub fn detect(text: &str) -> bool {
+    text.trim_start().starts_with("SITE CODE")
+}
+
+pub fn read(mut lines: Lines) -> Result<Vec<Trace>> {
+    let mut entries = Entries::default();
+    let mut line = lines.need()?;
+    while line.contains('=') {
+        entries.add(line.trim_end_matches([',', ' ']), &lines);
+        line = lines.need()?;
+    }
+    let names: Vec<&str> = cells(line).collect();
+    if names.len() != 3 || names.iter().any(|name| !["NS", "EW", "UD"].contains(name)) {
+        return Err(lines.error("the header does not end with `NS,EW,UD`"));
+    }
+    // The site's code and name, then the earthquake's latitude, longitude, depth and magnitude.
+    let site: Vec<&str> = entries.text("SITE CODE").split(',').map(str::trim).collect();
+    let number = |n: usize| value(site.get(n)?);
+    let place = value(entries.text("LON.")).zip(value(entries.text("LAT.")));
+    let header = Header {
+        station: site[0].chars().take_while(char::is_ascii_alphanumeric).collect(),
+        scale: Some(entries.need("UNIT", &lines, |unit| unit.contains("gal").then_some(0.01))?),
+        motion: Some(Motion::Acceleration),
+        place: place.map(Into::into).filter(|place| *place != [0.0; 2]),
+        earthquake: number(2).zip(number(1)).map(|epicentre| Earthquake {
+            epicentre: epicentre.into(),
+            depth: number(3).map(|depth| 1e3 * depth),
+            magnitude: number(4),
+        }),
+        ..Header::default()
+    };
+    let rate = entries.need("SAMPLING RATE", &lines, rate)?;
+    let start = entries.need("INITIAL TIME", &lines, written_time)? - JST;
+    let traces = lines.three_columns()?.into_iter().zip(names).map(|(values, name)| {
+        let header = Header { channel: name.into(), ..header.clone() };
+        Trace { header, start, rate, samples: Samples::compact(values) }
+    });
+    Ok(traces.collect())
+}

@@ -1,0 +1,141 @@
+//! Reading the text formats of records line by line.
+
+use std::fmt::Display;
+
+use super::bytes::date;
+use crate::error::{Error, Result};
+use crate::formats::number;
+use crate::formats::text::TextFile;
+use crate::signal::Time;
+
+/// Japan's clocks are this far ahead of UTC.
+pub const JST: Time = 9 * 3_600_000_000_000;
+
+pub struct Lines<'a> {
+    pub file: &'a TextFile,
+    lines: std::str::Lines<'a>,
+    /// Of the line that was read last.
+    pub number: usize,
+}
+
+pub fn cells(line: &str) -> impl Iterator<Item = &str> {
+    line.split(|c: char| c == ',' || c.is_whitespace()).filter(|cell| !cell.is_empty())
+}
+
+/// A finite number.
+pub fn value(cell: &str) -> Option<f64> {
+    let value = cell.parse().ok().or_else(|| number::parse(cell, false).ok());
+    value.filter(|value: &f64| value.is_finite())
+}
+
+/// Year, month, day, hour, minute and second, between any marks.
+pub fn written_time(text: &str) -> Option<Time> {
+    let parts = text.split(|c: char| !c.is_ascii_digit() && c != '.').filter(|p| !p.is_empty());
+    let parts: [f64; 6] = parts.map(value).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+    Some(date(parts.map(|part| part as i64))? + crate::signal::nanoseconds(parts[5].fract()))
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = &'a str;
+
+    /// Skips empty lines.
+    fn next(&mut self) -> Option<&'a str> {
+        self.lines.by_ref().inspect(|_| self.number += 1).find(|line| cells(line).next().is_some())
+    }
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(file: &'a TextFile) -> Self {
+        Self { file, lines: file.text.lines(), number: 0 }
+    }
+
+    pub fn error_on(&self, line: usize, what: impl Display) -> Error {
+        Error::input(what.to_string())
+            .on_line(&self.file.path, line)
+            .help("get the file again from its source, without editing it")
+    }
+
+    pub fn error(&self, what: impl Display) -> Error {
+        self.error_on(self.number.max(1), what)
+    }
+
+    pub fn need(&mut self) -> Result<&'a str> {
+        self.next().ok_or_else(|| self.error("the file is cut short"))
+    }
+
+    pub fn value(&self, cell: &str) -> Result<f64> {
+        value(cell).ok_or_else(|| self.error(format!("`{}` is not a number", cell.trim())))
+    }
+
+    /// The numbers of the line that was read last.
+    pub fn values<const N: usize>(&self, line: &str) -> Result<[f64; N]> {
+        let (mut cells, mut values) = (cells(line), [0.0; N]);
+        let wrong = || self.error(format!("this line does not have {N} values"));
+        for place in &mut values {
+            *place = self.value(cells.next().ok_or_else(wrong)?)?;
+        }
+        cells.next().map_or(Ok(values), |_| Err(wrong()))
+    }
+
+    pub fn row<const N: usize>(&mut self) -> Result<[f64; N]> {
+        let line = self.need()?;
+        self.values(line)
+    }
+
+    /// The remaining lines, as three columns.
+    pub fn three_columns(&mut self) -> Result<[Vec<f64>; 3]> {
+        let mut columns = [const { Vec::new() }; 3];
+        while let Some(line) = self.next() {
+            columns.iter_mut().zip(self.values::<3>(line)?).for_each(|(all, one)| all.push(one));
+        }
+        Ok(columns)
+    }
+
+    pub fn check_count(&self, found: usize, expected: usize) -> Result<()> {
+        if found == expected {
+            return Ok(());
+        }
+        Err(self.error(format!("the file has {found} samples, but its header says {expected}")))
+    }
+
+    /// All the remaining numbers, of which there must be `count`.
+    pub fn rest(&mut self, count: usize) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        while let Some(line) = self.next() {
+            for cell in cells(line) {
+                values.push(self.value(cell)?);
+            }
+        }
+        self.check_count(values.len(), count).map(|()| values)
+    }
+}
+
+/// The header of a text format: values by their keys, each with its line.
+#[derive(Default)]
+pub struct Entries<'a>(pub Vec<(&'a str, &'a str, usize)>);
+
+impl<'a> Entries<'a> {
+    /// Takes a line of the form `KEY = value`.
+    pub fn add(&mut self, line: &'a str, lines: &Lines) {
+        let entry = line.split_once('=').map(|(key, text)| (key.trim(), text.trim(), lines.number));
+        self.0.extend(entry);
+    }
+
+    pub fn text(&self, key: &str) -> &'a str {
+        self.0.iter().find(|entry| entry.0.eq_ignore_ascii_case(key)).map_or("", |entry| entry.1)
+    }
+
+    pub fn need<T>(&self, key: &str, lines: &Lines, read: impl Fn(&str) -> Option<T>) -> Result<T> {
+        match self.0.iter().find(|entry| entry.0.eq_ignore_ascii_case(key)) {
+            Some(&(_, text, line)) => read(text)
+                .ok_or_else(|| lines.error_on(line, format!("`{text}` cannot be the `{key}`"))),
+            None => Err(lines.error_on(1, format!("the header lacks `{key}`"))),
+        }
+    }
+}
+
+/// A rate such as `100Hz`.
+pub fn rate(text: &str) -> Option<f64> {
+    value(text.trim_end_matches(|c: char| !c.is_ascii_digit()))
+        .filter(|rate| super::bytes::is_rate(*rate))
+}

@@ -1,0 +1,56 @@
+//! Steim's compression: frames of 16 words, the first of which says how the others hold differences.
+
+use crate::error::Result;
+use crate::formats::records::bytes::{Bytes, signed};
+
+const FRAME: usize = 64;
+/// Differences in a frame, at most.
+const FULLEST: usize = 15 * 7;
+
+pub fn decode(payload: &Bytes, count: usize, is_steim_2: bool) -> Result<Vec<i32>> {
+    let (first, last) = (payload.i32(4)?, payload.i32(8)?);
+    let mut values = Vec::with_capacity(count.min(payload.len() / FRAME * FULLEST) + FULLEST);
+    for at in (0..payload.len() / FRAME).map(|frame| frame * FRAME) {
+        if values.len() >= count {
+            break;
+        }
+        let codes = payload.u32(at)?;
+        for place in 1..16 {
+            let (word, code) = (payload.u32(at + 4 * place)?, codes >> (30 - 2 * place) & 3);
+            let (held, bits) = match (code, is_steim_2, word >> 30) {
+                (0, ..) => continue,
+                (1, ..) => (4, 8),
+                (2, false, _) => (2, 16),
+                (_, false, _) => (1, 32),
+                (2, _, 1) => (1, 30),
+                (2, _, 2) => (2, 15),
+                (2, _, 3) => (3, 10),
+                (3, _, 0) => (5, 6),
+                (3, _, 1) => (6, 5),
+                (3, _, 2) => (7, 4),
+                _ if values.len() >= count => break,
+                _ => return Err(payload.corrupt(at + 4 * place, "this is no Steim word")),
+            };
+            // Whole bytes and halves keep their order in a little-endian word.
+            let is_reversed = !payload.is_big_endian && bits % 8 == 0;
+            for n in 0..held {
+                let shift = bits * if is_reversed { n } else { held - 1 - n };
+                values.push(signed(word >> shift, bits));
+            }
+        }
+    }
+    if values.len() < count {
+        return Err(payload.corrupt(0, format!("the frames hold fewer than {count} samples")));
+    }
+    values.truncate(count);
+    values[0] = first;
+    let mut sum = 0i32;
+    for value in &mut values {
+        sum = sum.wrapping_add(*value);
+        *value = sum;
+    }
+    if sum != last {
+        return Err(payload.corrupt(8, "the Steim differences do not add up to the last sample"));
+    }
+    Ok(values)
+}

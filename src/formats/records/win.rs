@@ -1,0 +1,111 @@
+//! WIN and WIN32: a block for each second, with each channel's first sample and differences.
+
+use std::collections::HashMap;
+
+use super::bytes::{Bytes, Coding, date, signed};
+use crate::error::Result;
+use crate::signal::{Header, Samples, Time, Trace};
+
+/// The bytes before the first second, before a second's channels, and before a channel's number.
+#[derive(Clone, Copy, PartialEq)]
+struct Framing([usize; 3]);
+
+const WIN: Framing = Framing([0, 10, 0]);
+const WIN32: Framing = Framing([4, 16, 2]);
+
+fn decimal(byte: u8) -> Option<i64> {
+    (byte >> 4 < 10 && byte & 15 < 10).then(|| i64::from(10 * (byte >> 4) + (byte & 15)))
+}
+
+/// The second's time, and its length with its header.
+fn second(block: &Bytes, framing: Framing) -> Result<(Time, usize)> {
+    let (at, width) = if framing == WIN { (4, 6) } else { (0, 7) };
+    let digits: Option<Vec<i64>> =
+        block.part(at, width)?.data.iter().map(|b| decimal(*b)).collect();
+    let time = digits.and_then(|digits| {
+        let (year, rest) = digits.split_at(width - 5);
+        let year = match *year {
+            [century, year] => 100 * century + year,
+            _ => year[0] + if year[0] < 70 { 2000 } else { 1900 },
+        };
+        date([year, rest[0], rest[1], rest[2], rest[3], rest[4]])
+    });
+    let length = if framing == WIN { block.u32(0)? as usize } else { 16 + block.u32(12)? as usize };
+    let time = time.filter(|_| length >= framing.0[1]);
+    Ok((time.ok_or_else(|| block.corrupt(0, "no second of data begins here"))?, length))
+}
+
+fn begins(data: &[u8], framing: Framing) -> bool {
+    let first = Bytes::new(data, true).from(framing.0[0]).and_then(|block| second(&block, framing));
+    first.is_ok_and(|(_, length)| length < 1 << 24)
+}
+
+pub fn detect(data: &[u8]) -> bool {
+    begins(data, WIN)
+}
+
+pub fn detect_32(data: &[u8]) -> bool {
+    data.starts_with(&[0; 4]) && begins(data, WIN32)
+}
+
+/// The samples of one channel's second, and the bytes that they take.
+fn channel_second(block: &Bytes) -> Result<(Vec<i32>, usize)> {
+    let (width, count) = (block.u16(2)? >> 12, usize::from(block.u16(2)? & 0xfff));
+    if count == 0 || width > 5 {
+        return Err(block.corrupt(2, "this is no width and rate of a channel"));
+    }
+    let mut values = vec![block.i32(4)?];
+    if width == 0 {
+        let halves = block.part(8, count / 2)?.data.iter().flat_map(|byte| [byte >> 4, *byte]);
+        values.extend(halves.take(count - 1).map(|half| signed(half.into(), 4)));
+    }
+    let codings = [Coding::Int8, Coding::Int16, Coding::Int24, Coding::Int32];
+    let coding = codings[usize::from(width.clamp(1, 4)) - 1];
+    if width > 0
+        && let Samples::Counts(more) = block.samples(8, count - 1, coding)?
+    {
+        values.extend(more);
+    }
+    // Width 5 holds the samples themselves.
+    for n in (1..count).filter(|_| width < 5) {
+        values[n] = values[n].wrapping_add(values[n - 1]);
+    }
+    Ok((values, 8 + if width == 0 { count / 2 } else { (count - 1) * coding.width() }))
+}
+
+fn read_framed(data: &[u8], framing: Framing) -> Result<Vec<Trace>> {
+    let (file, Framing([mut at, head, prefix])) = (Bytes::new(data, true), framing);
+    let (mut traces, mut latest) = (Vec::<Trace>::new(), HashMap::<u16, usize>::new());
+    while data[at..].iter().any(|byte| *byte != 0) {
+        // Files that were joined repeat their header.
+        if framing == WIN32 && file.u32(at)? == 0 {
+            at += 4;
+        }
+        let (start, length) = second(&file.from(at)?, framing)?;
+        let (block, mut place) = (file.part(at, length)?, head);
+        while place < length {
+            let channel = block.from(place + prefix)?;
+            let (number, (values, size)) = (channel.u16(0)?, channel_second(&channel)?);
+            let (rate, samples) = (values.len() as f64, Samples::Counts(values));
+            match latest.get(&number).filter(|&&n| Trace::runs_into(&traces[n], start, rate)) {
+                Some(&n) => traces[n].samples.append(samples),
+                None => {
+                    latest.insert(number, traces.len());
+                    let header = Header { channel: format!("{number:04x}"), ..Header::default() };
+                    traces.push(Trace { header, start, rate, samples });
+                }
+            }
+            place += prefix + size;
+        }
+        at += length;
+    }
+    Ok(traces)
+}
+
+pub fn read(data: &[u8]) -> Result<Vec<Trace>> {
+    read_framed(data, WIN)
+}
+
+pub fn read_32(data: &[u8]) -> Result<Vec<Trace>> {
+    read_framed(data, WIN32)
+}

@@ -1,0 +1,233 @@
+//! Saying what the program reads in a file.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::by_site::BySite;
+use crate::formats::dataset::Dataset;
+use crate::formats::records::{self, PLAIN_COLUMNS, Record};
+use crate::formats::text::{TextFile, read_up_to};
+use crate::formats::{curve, model, netcdf};
+use crate::layered::Relation;
+use crate::signal::{Channel, Earthquake, Header, Motion, Samples, Trace};
+
+/// With the digits that tell it from its neighbours in the type that holds it.
+fn shortest(value: f64, is_single: bool) -> String {
+    let is_plain = value == 0.0 || (1e-4..1e16).contains(&value.abs());
+    match (is_single, is_plain) {
+        (true, true) => (value as f32).to_string(),
+        (true, false) => format!("{:e}", value as f32),
+        (false, true) => value.to_string(),
+        (false, false) => format!("{value:e}"),
+    }
+}
+
+fn notes(header: &Header) -> Vec<String> {
+    let unit = match header.motion {
+        Some(Motion::Acceleration) => " m/s²",
+        Some(Motion::Velocity) => " m/s",
+        None => "",
+    };
+    let place =
+        |name: &str, at: Option<[f64; 3]>| at.map(|[x, y, z]| format!("{name} at {x} {y} {z} m"));
+    let earthquake =
+        header.earthquake.map(|Earthquake { epicentre: [lon, lat], depth, magnitude }| {
+            let [depth, magnitude] =
+                [depth, magnitude].map(|value| value.unwrap_or(f64::NAN) as f32);
+            format!("earthquake M{magnitude} at {}°E {}°N, {depth} m deep", lon as f32, lat as f32)
+        });
+    let notes = [
+        Some(header.label.clone()).filter(|label| !label.is_empty()),
+        header.scale.map(|scale| format!("scale {scale:.8e}{unit}")),
+        header.azimuth.map(|azimuth| format!("azimuth {azimuth}°")),
+        header.place.map(|[lon, lat]| format!("station at {}°E {}°N", lon as f32, lat as f32)),
+        earthquake,
+        place("source", header.spread.source),
+        place("receiver", header.spread.receiver),
+        (header.spread.delay != 0.0).then(|| format!("delay {} s", header.spread.delay)),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+fn describe_traces(traces: &[Trace], text: &mut String) {
+    for (number, Trace { header, start, rate, samples }) in traces.iter().enumerate() {
+        let (count, is_single) = (samples.len(), matches!(samples, Samples::Single(_)));
+        let first: Vec<_> =
+            samples.get(0..count.min(5)).iter().map(|&v| shortest(v, is_single)).collect();
+        let pieces =
+            (0..count).step_by(1 << 16).map(|from| samples.get(from..count.min(from + (1 << 16))));
+        let (sum, start) = (
+            shortest(pieces.flatten().sum(), false),
+            jiff::Timestamp::from_nanosecond((*start).into()),
+        );
+        let digits = if start.as_ref().is_ok_and(|time| time.subsec_nanosecond() % 1000 == 0) {
+            6
+        } else {
+            9
+        };
+        let (id, start, first) = (header.id(), start.unwrap_or_default(), first.join(" "));
+        let fields = [format!(
+            "{number:3}  {id}  {start:.digits$}  {rate} Hz  {count} samples  first {first}  sum {sum}"
+        )];
+        writeln!(text, "{}", [&fields[..], &notes(header)].concat().join("  ")).ok();
+    }
+}
+
+fn describe_records(records: Vec<Record>) -> String {
+    let (mut text, is_archive) = (String::new(), records.len() > 1);
+    for Record { format, traces } in records.into_iter().filter(|record| !record.traces.is_empty())
+    {
+        let member =
+            if is_archive { format!("{}: ", traces[0].header.file) } else { String::new() };
+        writeln!(text, "{member}{format}, {} trace(s)", traces.len()).ok();
+        describe_traces(&traces, &mut text);
+        let (count, is_named) =
+            (traces.len(), traces.iter().all(|trace| !trace.header.channel.is_empty()));
+        let joined: Vec<Trace> =
+            Channel::by_id(traces).into_iter().flat_map(|channel| channel.traces).collect();
+        if is_named && joined.len() != count {
+            writeln!(text, "which, put in order of time, make {} trace(s)", joined.len()).ok();
+            describe_traces(&joined, &mut text);
+        }
+    }
+    text
+}
+
+fn describe_result(result: &Dataset) -> String {
+    let attribute = |name| result.text_attribute(name).unwrap_or_default();
+    let mut text =
+        format!("result of the task `{}`, {}\n", attribute("task"), attribute("history"));
+    for variable in &result.variables {
+        let numbers = result.numbers(
+            &variable.name,
+            &variable.dimensions.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
+        let range = numbers.map(|values| {
+            [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end) as f32)
+        });
+        let range = range.map_or(String::new(), |[low, high]| {
+            format!(", {low} to {high} {}", variable.text("units"))
+        });
+        let (name, axes, count) =
+            (&variable.name, variable.dimensions.join(", "), variable.values.len());
+        writeln!(text, "  {name} ({axes}): {count} value(s){}", range.trim_end()).ok();
+    }
+    attribute("warnings").lines().for_each(|warning| text += &format!("warning: {warning}\n"));
+    text
+}
+
+fn describe_models(file: &TextFile) -> Result<String> {
+    let read = model::read(file, &Relation::None, &mut Vec::new());
+    let (has_vp, read) = (
+        read.is_ok(),
+        read.or_else(|_| model::read(file, &Relation::Kitsunezaki, &mut Vec::new()))?,
+    );
+    let mut text = format!("{} layered model(s)\n", read.models.len());
+    for (index, model) in read.models.iter().enumerate() {
+        let name = read.names.as_ref().map_or("model", |names| &names[index]);
+        writeln!(
+            text,
+            "{name}: Vs30 {:.1} m/s, half-space at {} m",
+            model.vs30(),
+            model.bedrock_depth() as f32
+        )
+        .ok();
+        for layer in model.layers() {
+            let [thickness, vs, vp, density] =
+                [layer.thickness, layer.vs, layer.vp, layer.density].map(|v| v as f32);
+            let more = if has_vp {
+                format!("  Vp {vp} m/s  {density} kg/m³  Qs {}", layer.qs as f32)
+            } else {
+                String::new()
+            };
+            writeln!(text, "  {thickness} m  Vs {vs} m/s{more}").ok();
+        }
+    }
+    Ok(text)
+}
+
+fn describe_curves(path: &Path, bytes: &[u8]) -> Result<String> {
+    let mut sites: Vec<_> = match curve::read(path, bytes, &mut Vec::new())? {
+        BySite::Single(picks) => vec![(String::new(), Ok(picks))],
+        BySite::Many(sites) => {
+            sites.into_iter().map(|(name, picks)| (name + "  ", picks)).collect()
+        }
+    };
+    sites.sort_by(|a, b| a.0.cmp(&b.0));
+    let mut text = "dispersion curve\n".to_owned();
+    for (site, picks) in sites {
+        for pick in picks? {
+            let mode = pick.mode.map_or("?".into(), |mode| mode.to_string());
+            let kind = if pick.is_group { "group" } else { "phase" };
+            let spread = pick
+                .deviation
+                .map_or(String::new(), |deviation| format!(" ± {}", deviation as f32));
+            let [frequency, velocity] = [pick.frequency, pick.velocity].map(|value| value as f32);
+            writeln!(
+                text,
+                "  {site}{} mode {mode}  {frequency} Hz  {kind} velocity {velocity}{spread} m/s",
+                pick.wave.name()
+            )
+            .ok();
+        }
+    }
+    Ok(text)
+}
+
+fn describe_grid(path: &Path) -> Result<String> {
+    let nodes = netcdf::read_grid(path, &[])?;
+    let range = |of: fn(&([f64; 2], f64)) -> f64| {
+        let [low, high] =
+            [f64::min, f64::max].map(|end| nodes.iter().map(of).fold(f64::NAN, end) as f32);
+        format!("{low} to {high}")
+    };
+    let [x, y, values] = [range(|node| node.0[0]), range(|node| node.0[1]), range(|node| node.1)];
+    Ok(format!("grid of {} nodes: x {x}, y {y}, values {values}\n", nodes.len()))
+}
+
+/// Describes what jiban reads in a record, a curve, a model, a grid or a result, as `jiban inspect` does.
+pub fn inspect(path: impl AsRef<Path>) -> std::result::Result<String, Error> {
+    let path = path.as_ref();
+    let text = if netcdf::is_netcdf(path) {
+        netcdf::read(path)
+            .map(|result| describe_result(&result))
+            .or_else(|_| describe_grid(path))?
+    } else {
+        let bytes = read_up_to(path, records::LARGEST)?;
+        let file = TextFile::decode(path, &bytes, &mut Vec::new());
+        match records::read(path, &bytes, None) {
+            Ok(found) if found.iter().any(|record| record.format != PLAIN_COLUMNS) => {
+                describe_records(found)
+            }
+            plain => {
+                let has = |word: &str| {
+                    file.as_ref().is_ok_and(|file| {
+                        file.text
+                            .chars()
+                            .take(2000)
+                            .collect::<String>()
+                            .to_lowercase()
+                            .contains(word)
+                    })
+                };
+                let (models, curves) = (
+                    file.clone().and_then(|file| describe_models(&file)),
+                    describe_curves(path, &bytes),
+                );
+                // Of the three refusals, the one of the kind that the file seems to be is given.
+                match (models, curves) {
+                    (Ok(text), _) | (_, Ok(text)) => text,
+                    (Err(error), _) if has("thickness") || has("model.01") => return Err(error),
+                    (_, Err(error)) if has("frequency") || has("period") || has("surf96") => {
+                        return Err(error);
+                    }
+                    _ => describe_records(plain?),
+                }
+            }
+        }
+    };
+    // Names from files must not be able to command the terminal.
+    Ok(format!("{}: {text}", path.display())
+        .replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"))
+}

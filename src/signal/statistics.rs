@@ -1,0 +1,69 @@
+//! Summaries of samples.
+
+/// NaN if there are no values.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// The mean and the sample standard deviation, which is NaN for a single value.
+pub fn mean_and_deviation(values: &[f64]) -> [f64; 2] {
+    let middle = mean(values);
+    let squares: f64 = values.iter().map(|value| (value - middle).powi(2)).sum();
+    [middle, (squares / (values.len().max(1) - 1) as f64).sqrt()]
+}
+
+/// The geometric mean of the positive, finite values, and the deviation of their logarithms.
+pub fn log_normal(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let logarithms: Vec<f64> = values.map(f64::ln).filter(|value| value.is_finite()).collect();
+    let [middle, deviation] = mean_and_deviation(&logarithms);
+    [middle.exp(), deviation]
+}
+
+/// Interpolated between the values that are not NaN; NaN if there are none.
+pub fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let place = share * (sorted.len().max(1) - 1) as f64;
+    match (sorted.get(place as usize), sorted.get(place.ceil() as usize)) {
+        (Some(low), Some(high)) if low < high => low + place.fract() * (high - low),
+        (low, _) => low.copied().unwrap_or(f64::NAN),
+    }
+}
+
+pub fn median(values: &[f64]) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The standard deviation as the median distance from the median gives it, which outliers do not move.
+pub fn robust_deviation(values: &[f64]) -> f64 {
+    let middle = median(values);
+    1.4826 * median(&values.iter().map(|value| (value - middle).abs()).collect::<Vec<_>>())
+}
+
+/// The first place of the greatest value that is not NaN.
+pub fn greatest(values: impl IntoIterator<Item = f64>) -> Option<usize> {
+    let numbers = values.into_iter().enumerate().filter(|(_, value)| !value.is_nan());
+    numbers.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|best| best.0)
+}
+
+/// The places of the values that stand above both their neighbours.
+pub fn local_maxima(values: &[f64]) -> impl Iterator<Item = usize> + '_ {
+    let inner = 1..values.len().saturating_sub(1);
+    inner.filter(|&n| values[n] > values[n - 1] && values[n] >= values[n + 1])
+}
+
+/// The place of the top of the parabola through a local maximum and its neighbours.
+pub fn vertex(values: &[f64], peak: usize) -> f64 {
+    let [before, top, after] = [values[peak - 1], values[peak], values[peak + 1]];
+    peak as f64 + 0.5 * (before - after) / (before - 2.0 * top + after)
+}
+
+/// The cosine of the angle between two series.
+pub fn likeness(first: &[f64], second: &[f64]) -> f64 {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    dot(first, second) / (dot(first, first) * dot(second, second)).sqrt()
+}

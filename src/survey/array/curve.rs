@@ -1,0 +1,220 @@
+//! From the wavenumbers found at each frequency to the curves of modes, and from many curves to one.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::Method;
+use crate::signal::{greatest, median, robust_deviation};
+
+/// A point is trusted only with this support, and with less scatter than this.
+const LEAST_SUPPORT: f64 = 0.4;
+const MOST_SCATTER: f64 = 0.13;
+/// No deviation is taken to be smaller than this share of the velocity.
+const LEAST_SCATTER: f64 = 0.01;
+/// Estimates that differ by more than this share cannot be of one mode.
+const DISAGREEMENT: f64 = 0.15;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    /// In radians per metre.
+    pub wavenumber: f64,
+    /// Its relative deviation among blocks of time.
+    pub scatter: f64,
+    /// From 0 to 1.
+    pub support: f64,
+    /// Whence the waves come, in degrees clockwise from north, and from 0 to 1 how much they agree on it.
+    pub direction: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Point {
+    pub velocity: f64,
+    pub deviation: f64,
+    pub is_trusted: bool,
+    pub direction: [f64; 2],
+}
+
+/// By mode and frequency.
+pub type Modes = Vec<Vec<Option<Point>>>;
+
+/// What one method made of one array or shot.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Curve {
+    /// The array or the shot.
+    pub origin: String,
+    pub method: Method,
+    /// The shortest and the longest wavelength that the geometry allows, in metres.
+    pub wavelengths: [f64; 2],
+    pub modes: Modes,
+}
+
+/// The wavenumber of least cost: the best of `nodes` spaced evenly in the logarithm, then refined.
+/// None if that is at an end of the range.
+pub fn least_cost([low, high]: [f64; 2], nodes: usize, cost: impl Fn(f64) -> f64) -> Option<f64> {
+    let at = |place: f64| low * (high / low).powf(place / nodes as f64);
+    let best = greatest((0..=nodes).map(|n| -cost(at(n as f64))))?;
+    let (mut place, mut step, mut lowest) = (best as f64, 0.5, cost(at(best as f64)));
+    for _ in 0..10 {
+        for trial in [place - step, place + step].map(|trial| (trial, cost(at(trial)))) {
+            (place, lowest) = if trial.1 < lowest { trial } else { (place, lowest) };
+        }
+        step *= 0.5;
+    }
+    (low < high && place > 0.0 && place < nodes as f64).then(|| at(place))
+}
+
+impl Candidate {
+    /// From the whole record's wavenumber and those of its blocks; `fits` if its model explains the record.
+    pub fn of_blocks(wavenumber: f64, blocks: Vec<Option<f64>>, fits: bool) -> Self {
+        let found: Vec<f64> = blocks.iter().flatten().map(|wavenumber| wavenumber.ln()).collect();
+        Self {
+            wavenumber,
+            scatter: if found.len() < 3 { f64::NAN } else { robust_deviation(&found) },
+            support: f64::from(fits) * found.len() as f64 / blocks.len() as f64,
+            direction: [f64::NAN; 2],
+        }
+    }
+
+    fn point(&self, frequency: f64, is_trusted: bool) -> Point {
+        let velocity = TAU * frequency / self.wavenumber;
+        let deviation = velocity * self.scatter.clamp(LEAST_SCATTER, 0.9);
+        Point { velocity, deviation, is_trusted, direction: self.direction }
+    }
+}
+
+/// Each link is a frequency's index and a candidate.
+type Chain = Vec<(usize, Candidate)>;
+
+/// The best supported run of sound candidates along which the wavenumber grows as a mode's can.
+/// Aliases and other modes break that growth.
+fn best_chain(frequencies: &[f64], candidates: &[Vec<Candidate>], band: [f64; 2]) -> Chain {
+    let all = candidates.iter().enumerate().flat_map(|(n, own)| own.iter().map(move |c| (n, *c)));
+    let is_sound = |(_, candidate): &(usize, Candidate)| {
+        (band[0]..=band[1]).contains(&candidate.wavenumber)
+            && candidate.support >= LEAST_SUPPORT
+            && candidate.scatter < MOST_SCATTER
+    };
+    let links: Chain = all.filter(is_sound).collect();
+    let mut best: Vec<(f64, Option<usize>)> = Vec::new();
+    for (here, &(index, candidate)) in links.iter().enumerate() {
+        let joined = |before: usize| {
+            let (earlier, other) = links[before];
+            let rise = (frequencies[index] / frequencies[earlier]).ln();
+            let growth = (candidate.wavenumber / other.wavenumber).ln();
+            let slack = 0.02 + 0.5 * (candidate.scatter + other.scatter).min(0.1);
+            // The growth over the rise is the phase over the group velocity.
+            let is_possible = earlier < index
+                && (index == earlier + 1 || rise < 0.3)
+                && (0.7 * rise - slack..3.5 * rise + slack).contains(&growth);
+            if is_possible { best[before].0 - (growth - rise).powi(2) / rise } else { f64::NAN }
+        };
+        let before = greatest((0..here).map(joined));
+        best.push((candidate.support + before.map_or(0.0, joined), before));
+    }
+    let last = greatest(best.iter().map(|link| link.0));
+    let mut chain: Chain = std::iter::successors(last, |&n| best[n].1).map(|n| links[n]).collect();
+    chain.reverse();
+    chain
+}
+
+/// The median logarithm of the first's wavenumber over the second's, where both have one.
+fn slower_by(first: &Chain, second: &Chain) -> f64 {
+    let ratio = |(index, own): &(usize, Candidate)| {
+        Some((own.wavenumber / second.iter().find(|link| link.0 == *index)?.1.wavenumber).ln())
+    };
+    median(&first.iter().filter_map(ratio).collect::<Vec<_>>())
+}
+
+/// Modes from the slowest up. Where the first is not trusted, it has the best candidate that is left.
+pub fn trace_modes(
+    frequencies: &[f64],
+    mut candidates: Vec<Vec<Candidate>>,
+    band: [f64; 2],
+) -> Modes {
+    let support = |chain: &Chain| chain.iter().map(|link| link.1.support).sum::<f64>();
+    let mut chains: Vec<Chain> = Vec::new();
+    loop {
+        let chain = best_chain(frequencies, &candidates, band);
+        let is_mode = chains.is_empty()
+            || chain.len() >= 3
+                && chains.iter().all(|other| slower_by(&chain, other).abs() > DISAGREEMENT)
+                // A faint slow branch is likelier a side lobe than the fundamental.
+                && (slower_by(&chain, &chains[0]) < 0.0 || support(&chain) > 0.5 * support(&chains[0]));
+        if !is_mode {
+            break;
+        }
+        for (index, link) in &chain {
+            candidates[*index].retain(|other| other.wavenumber != link.wavenumber);
+        }
+        chains.push(chain);
+    }
+    let first = chains[0].clone();
+    chains.sort_by(|a, b| slower_by(b, &first).total_cmp(&slower_by(a, &first)));
+    let mode = |(mode, chain): (usize, &Chain)| {
+        let point = |(index, &frequency): (usize, &f64)| {
+            let linked =
+                chain.iter().find(|link| link.0 == index).map(|link| link.1.point(frequency, true));
+            linked.or(candidates[index]
+                .first()
+                .filter(|_| mode == 0)
+                .map(|c| c.point(frequency, false)))
+        };
+        frequencies.iter().enumerate().map(point).collect()
+    };
+    chains.iter().enumerate().map(mode).collect()
+}
+
+impl Curve {
+    pub fn at(&self, mode: usize, index: usize) -> Option<Point> {
+        *self.modes.get(mode)?.get(index)?
+    }
+
+    fn trusted(&self, mode: usize, index: usize) -> Option<Point> {
+        self.at(mode, index).filter(|point| point.is_trusted)
+    }
+}
+
+/// The mean of these points by their deviations, which takes in their own and their scatter.
+fn blend(points: &[Point]) -> Point {
+    let weight = |point: &Point| (0.02f64.hypot(point.deviation / point.velocity)).powi(-2);
+    let average = |of: &dyn Fn(&Point) -> f64| {
+        points.iter().map(|point| weight(point) * of(point)).sum::<f64>()
+            / points.iter().map(weight).sum::<f64>()
+    };
+    let velocity = average(&|point| point.velocity);
+    let deviation = average(&|point| point.deviation.powi(2) + (point.velocity - velocity).powi(2));
+    Point { velocity, deviation: deviation.sqrt(), ..points[0] }
+}
+
+/// One curve for each of `modes`, and the indices of the frequencies at which the curves disagree.
+pub fn join(curves: &[Curve], frequencies: &[f64], modes: usize) -> (Modes, Vec<usize>) {
+    let mut disputed = Vec::new();
+    let mut point = |mode: usize, index: usize| {
+        // SPAC and CCA give a blend of the modes that F-K tells apart.
+        let separated =
+            |curve: &&Curve| curve.method.separates_modes() && curve.trusted(0, index).is_some();
+        let modes_mix =
+            curves.iter().filter(separated).any(|curve| curve.trusted(1, index).is_some());
+        let usable = curves.iter().filter(|curve| !modes_mix || curve.method.separates_modes());
+        let mut points: Vec<Point> =
+            usable.filter_map(|curve| curve.trusted(mode, index)).collect();
+        if points.is_empty() {
+            let all = curves.iter().filter_map(|curve| Some((curve, curve.at(mode, index)?)));
+            let outside = |(curve, point): &(&Curve, Point)| {
+                let length = point.velocity / frequencies[index];
+                (curve.wavelengths[0] / length).max(length / curve.wavelengths[1])
+            };
+            return all.min_by(|a, b| outside(a).total_cmp(&outside(b))).map(|found| found.1);
+        }
+        // Of an even split the slower side is taken, since the other is likelier a higher mode.
+        points.sort_by(|a, b| a.velocity.total_cmp(&b.velocity));
+        let (anchor, count) = (points[(points.len() - 1) / 2].velocity, points.len());
+        points.retain(|point| (point.velocity / anchor).ln().abs() < DISAGREEMENT);
+        let is_trusted = 2 * points.len() > count;
+        disputed.extend((mode == 0 && !is_trusted).then_some(index));
+        Some(Point { is_trusted, ..blend(&points) })
+    };
+    let joined = (0..modes).map(|mode| (0..frequencies.len()).map(|n| point(mode, n)).collect());
+    (joined.collect(), disputed)
+}

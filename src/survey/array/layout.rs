@@ -1,0 +1,170 @@
+//! Where an array's sensors stand, and which waves that lets it measure.
+
+use std::f64::consts::{PI, TAU};
+
+use rustfft::num_complex::Complex64;
+
+use crate::signal::mean;
+
+/// Distances or radii within this share of their mean count as one ring.
+const RING_WIDTH: f64 = 0.08;
+/// Real waves do not stay coherent over more wavelengths than this.
+const MOST_WAVELENGTHS: f64 = 8.0;
+
+pub struct Pair {
+    pub sensors: [usize; 2],
+    /// Of the first from the second, in metres.
+    pub offset: [f64; 2],
+    pub distance: f64,
+}
+
+/// Sensors spread round a circle.
+#[derive(Clone, Debug)]
+pub struct Circle {
+    pub middle: [f64; 2],
+    pub radius: f64,
+    pub members: Vec<usize>,
+    /// The sensor in its middle.
+    pub centre: Option<usize>,
+}
+
+pub struct Layout {
+    pub places: Vec<[f64; 2]>,
+    /// From the shortest to the longest.
+    pub pairs: Vec<Pair>,
+}
+
+/// What the array's response allows F-K analysis, in radians per metre.
+#[derive(Clone, Copy, Debug)]
+pub struct Resolution {
+    /// The main lobe's greatest full width at half height.
+    pub width: f64,
+    /// The greatest wavenumber that side lobes cannot pass for another.
+    pub limit: f64,
+}
+
+fn apart(a: [f64; 2], b: [f64; 2]) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+fn circumcentre([a, b, c]: [[f64; 2]; 3]) -> [f64; 2] {
+    let [b, c] = [b, c].map(|p| [p[0] - a[0], p[1] - a[1]]);
+    let [bb, cc] = [b, c].map(|p| p[0] * p[0] + p[1] * p[1]);
+    let area = 2.0 * (b[0] * c[1] - b[1] * c[0]);
+    [a[0] + (c[1] * bb - b[1] * cc) / area, a[1] + (b[0] * cc - c[0] * bb) / area]
+}
+
+impl Layout {
+    /// There must be two places or more, and no two alike.
+    pub fn new(places: Vec<[f64; 2]>) -> Self {
+        let pair = |i: usize, j: usize| Pair {
+            sensors: [i, j],
+            offset: [0, 1].map(|axis| places[i][axis] - places[j][axis]),
+            distance: apart(places[i], places[j]),
+        };
+        let all = (0..places.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let mut pairs: Vec<Pair> = all.map(|(i, j)| pair(i, j)).collect();
+        pairs.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        Self { places, pairs }
+    }
+
+    pub fn aperture(&self) -> f64 {
+        self.pairs[self.pairs.len() - 1].distance
+    }
+
+    /// The beam's power, from 0 to 1, at this distance in wavenumber from a plane wave.
+    pub fn response(&self, [east, north]: [f64; 2]) -> f64 {
+        let phasors = self.places.iter().map(|[x, y]| Complex64::cis(east * x + north * y));
+        phasors.sum::<Complex64>().norm_sqr() / self.places.len().pow(2) as f64
+    }
+
+    /// None if the sensors stand so nearly in line that the beam has no width across it.
+    pub fn resolution(&self) -> Option<Resolution> {
+        let reach = (TAU / self.pairs[0].distance).min(MOST_WAVELENGTHS * TAU / self.aperture());
+        let step = 0.05 / self.aperture();
+        let (mut width, mut limit) = (0.0f64, reach);
+        for (sin, cos) in (0..90).map(|n| (PI * f64::from(n) / 90.0).sin_cos()) {
+            let ray = (1..(2.0 * reach / step) as usize).map(|n| n as f64 * step);
+            let mut ray = ray.map(|k| (k, self.response([k * cos, k * sin])));
+            width = width.max(2.0 * ray.find(|(_, power)| *power < 0.5)?.0);
+            // A half-height lobe can win among other waves; a full one repeats the beam halfway there.
+            for (wavenumber, power) in ray.filter(|(_, power)| *power > 0.5) {
+                limit = limit.min(if power > 0.85 { 0.5 * wavenumber } else { wavenumber });
+            }
+        }
+        (width < 40.0 / self.aperture()).then_some(Resolution { width, limit })
+    }
+
+    /// Groups of pairs of about one length, whose directions are spread enough to average over them.
+    pub fn rings(&self) -> Vec<Vec<usize>> {
+        let (mut rings, mut first) = (Vec::new(), 0);
+        while first < self.pairs.len() {
+            let longest = self.pairs[first].distance * (1.0 + 2.0 * RING_WIDTH);
+            let end = self.pairs.partition_point(|pair| pair.distance <= longest);
+            let doubled = |pair: &Pair| Complex64::cis(2.0 * pair.offset[1].atan2(pair.offset[0]));
+            let bias = self.pairs[first..end].iter().map(doubled).sum::<Complex64>().norm();
+            if end - first >= 3 && bias < 0.3 * (end - first) as f64 {
+                rings.push((first..end).collect());
+                first = end;
+            } else {
+                first += 1;
+            }
+        }
+        rings
+    }
+
+    pub fn ring_radius(&self, ring: &[usize]) -> f64 {
+        mean(&ring.iter().map(|&pair| self.pairs[pair].distance).collect::<Vec<_>>())
+    }
+
+    fn circle(&self, middle: [f64; 2], radius: f64) -> Option<Circle> {
+        let off = |n: usize, radius: f64| (apart(self.places[n], middle) - radius).abs();
+        let sensors = 0..self.places.len();
+        let members: Vec<usize> =
+            sensors.clone().filter(|&n| off(n, radius) < RING_WIDTH * radius).collect();
+        let angle =
+            |&n: &usize| (self.places[n][1] - middle[1]).atan2(self.places[n][0] - middle[0]);
+        let mut angles: Vec<f64> = members.iter().map(angle).collect();
+        angles.sort_by(f64::total_cmp);
+        angles.push(angles.first()? + TAU);
+        // No gap may be much wider than those of an even ring.
+        let widest = (1.7 * TAU / members.len() as f64).min(0.38 * TAU);
+        let centre = sensors.into_iter().find(|&n| off(n, 0.0) < RING_WIDTH * radius);
+        (angles.windows(2).all(|pair| pair[1] - pair[0] < widest)).then_some(Circle {
+            middle,
+            radius,
+            members,
+            centre,
+        })
+    }
+
+    /// The fullest circle, and the others round the same middle.
+    pub fn circles(&self) -> Vec<Circle> {
+        let (count, places) = (self.places.len(), &self.places);
+        let triples =
+            (0..count).flat_map(|i| (0..i).flat_map(move |j| (0..j).map(move |k| [i, j, k])));
+        let through = |triple: [usize; 3]| {
+            let middle = circumcentre(triple.map(|n| places[n]));
+            self.circle(middle, apart(places[triple[0]], middle))
+        };
+        let mut found: Vec<Circle> = triples.filter_map(through).collect();
+        let roughness = |circle: &Circle| {
+            let off = |&n: &usize| (apart(places[n], circle.middle) / circle.radius - 1.0).powi(2);
+            circle.members.iter().map(off).sum::<f64>() + 1e-3 * (self.aperture() / circle.radius)
+        };
+        let rank =
+            |circle: &Circle| 2 * circle.members.len() + usize::from(circle.centre.is_some());
+        found.sort_by(|a, b| rank(b).cmp(&rank(a)).then(roughness(a).total_cmp(&roughness(b))));
+        let mut kept: Vec<Circle> = Vec::new();
+        for circle in found {
+            let suits = |other: &Circle| {
+                apart(other.middle, circle.middle) < RING_WIDTH * circle.radius.max(other.radius)
+                    && other.members.iter().all(|member| !circle.members.contains(member))
+            };
+            if kept.iter().all(suits) {
+                kept.push(circle);
+            }
+        }
+        kept
+    }
+}

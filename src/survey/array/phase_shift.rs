@@ -1,0 +1,93 @@
+//! The dispersion of a hammer's surface waves, by the phase-shift transform of Park et al. (1998).
+
+use std::f64::consts::TAU;
+
+use rustfft::num_complex::Complex64;
+
+use super::curve::Candidate;
+use crate::signal::{local_maxima, vertex};
+use crate::survey::gather::Gather;
+
+/// The steps across the band of each frequency.
+const LOOKS: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
+
+pub struct PhaseShift {
+    offsets: Vec<f64>,
+    traces: Vec<Vec<f64>>,
+    rate: f64,
+    spacing: f64,
+    length: f64,
+}
+
+impl PhaseShift {
+    pub fn new(gather: &Gather) -> Self {
+        let offsets = gather.offsets();
+        let ends = [f64::min, f64::max].map(|end| offsets.iter().copied().fold(f64::NAN, end));
+        let traces = (0..offsets.len()).map(|n| gather.after_blow(n)).collect();
+        Self {
+            offsets,
+            traces,
+            rate: gather.rate,
+            spacing: gather.spacing(),
+            length: ends[1] - ends[0],
+        }
+    }
+
+    /// From two wavelengths in the spread to two receivers in a wavelength.
+    pub fn band(&self) -> [f64; 2] {
+        [2.0 * TAU / self.length, 0.5 * TAU / self.spacing]
+    }
+
+    pub fn candidates(
+        &self,
+        frequency: f64,
+        bandwidth: f64,
+        [least, most]: [f64; 2],
+    ) -> Vec<Candidate> {
+        // The waves travel one way, so wavenumbers repeat only at one receiver to a wavelength.
+        let (most, step) = (most.min(0.9 * TAU / self.spacing), 0.2 / self.length);
+        let count = if frequency < 0.45 * self.rate {
+            ((most - least) / step).max(0.0) as usize
+        } else {
+            0
+        };
+        let mut powers = vec![0.0; count];
+        for stretch in LOOKS.map(|look| 1.0 + look * bandwidth) {
+            let turn = Complex64::cis(-TAU * frequency * stretch / self.rate);
+            let mut stacks = vec![Complex64::ZERO; count];
+            for (samples, offset) in self.traces.iter().zip(&self.offsets) {
+                let spectrum =
+                    samples.iter().rev().fold(Complex64::ZERO, |sum, value| sum * turn + value);
+                let mut phasor = Complex64::cis(spectrum.arg() + least * stretch * offset);
+                let advance = Complex64::cis(step * stretch * offset);
+                for stack in &mut stacks {
+                    (*stack, phasor) = (*stack + phasor, phasor * advance);
+                }
+            }
+            let whole = (LOOKS.len() * self.offsets.len().pow(2)) as f64;
+            powers
+                .iter_mut()
+                .zip(stacks)
+                .for_each(|(power, stack)| *power += stack.norm_sqr() / whole);
+        }
+        let strongest = local_maxima(&powers).map(|n| powers[n]).fold(0.0, f64::max);
+        // Noise alone stacks to one over the number of traces.
+        let is_wave = |&n: &usize| {
+            powers[n] > (0.3 * strongest).max(3.0 / self.offsets.len() as f64).min(0.5)
+        };
+        let candidate = |n: usize| {
+            let wavenumber = least + step * vertex(&powers, n);
+            // A twentieth of the lobe's width, and more the less of the gather the wave explains.
+            let scatter = 0.05 * TAU / (self.length * wavenumber) / powers[n];
+            Candidate {
+                wavenumber,
+                scatter,
+                support: powers[n] / strongest,
+                direction: [f64::NAN; 2],
+            }
+        };
+        let mut candidates: Vec<_> = local_maxima(&powers).filter(is_wave).map(candidate).collect();
+        candidates.sort_by(|a, b| b.support.total_cmp(&a.support));
+        candidates
+    }
+}

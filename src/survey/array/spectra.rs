@@ -1,0 +1,198 @@
+//! The sensors' spectra in windows of time, and their coherency in blocks of windows.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+use rustfft::num_complex::{Complex32, Complex64};
+
+use crate::signal::{
+    Channel, Fourier, Taper, Time, common_spans, is_damaged, median, remove_trend, window_starts,
+};
+
+/// A sensor is disturbed where its power is this many times the others', or as many times less.
+const DISTURBED: f64 = 4.0;
+/// A window in which all are this many times as loud as usual holds a transient.
+const TRANSIENT: f64 = 16.0;
+const MOST_BLOCKS: usize = 48;
+
+/// Entry (i, j) is the mean of sensor i's spectrum times the conjugate of sensor j's.
+pub type Matrix = DMatrix<Complex64>;
+
+pub struct Spectra {
+    sensors: usize,
+    /// Between bins, in Hz.
+    spacing: f64,
+    bins: Range<usize>,
+    /// Those that passed the screen, each by bin and then by sensor.
+    windows: Vec<Vec<Complex32>>,
+    /// Of all windows, kept or not.
+    pub examined: usize,
+    /// For each sensor, the windows that it spoilt.
+    pub spoilt: Vec<usize>,
+}
+
+pub struct Coherency {
+    pub whole: Matrix,
+    pub blocks: Vec<Matrix>,
+}
+
+fn normalised(matrix: &Matrix) -> Matrix {
+    let (rows, columns) = matrix.shape();
+    Matrix::from_fn(rows, columns, |i, j| {
+        matrix[(i, j)] / (matrix[(i, i)].re * matrix[(j, j)].re).sqrt()
+    })
+}
+
+/// Each sensor's bins, which are zero if it was damaged.
+fn transform(
+    channels: &[&Channel],
+    start: Time,
+    (fourier, taper): (&mut Fourier, &Taper),
+    (bins, spacing): (Range<usize>, f64),
+) -> Vec<Complex32> {
+    let mut values = vec![Complex32::ZERO; bins.len() * channels.len()];
+    for (couple, two) in channels.chunks(2).enumerate() {
+        let cuts = [0, 1].map(|n| {
+            let mut cut =
+                two.get(n)?.cut(start, fourier.len()).filter(|cut| !is_damaged(&cut.samples))?;
+            remove_trend(&mut cut.samples);
+            taper.apply(&mut cut.samples);
+            Some(cut)
+        });
+        let [first, second] =
+            cuts.each_ref().map(|cut| cut.as_ref().map_or(&[][..], |c| &c.samples));
+        fourier.transform(first, second);
+        for (n, cut) in cuts.iter().enumerate().filter_map(|(n, cut)| Some((n, cut.as_ref()?))) {
+            // Loggers need not sample at the same instants.
+            let turn = Complex64::cis(-TAU * spacing * cut.lateness);
+            let mut phase = turn.powu(bins.start as u32);
+            for (row, bin) in bins.clone().enumerate() {
+                let Complex64 { re, im } = fourier.bin(bin)[n] * phase;
+                values[row * channels.len() + 2 * couple + n] =
+                    Complex32::new(re as f32, im as f32);
+                phase *= turn;
+            }
+        }
+    }
+    values
+}
+
+impl Spectra {
+    /// Hann windows of `length` samples that overlap by half, over `band` in Hz.
+    pub fn new(
+        channels: &[&Channel],
+        rate: f64,
+        length: usize,
+        band: [f64; 2],
+        reject: bool,
+    ) -> Self {
+        let (spacing, sensors) = (rate / length as f64, channels.len());
+        let [low, high] = band.map(|frequency| (frequency / spacing).round() as usize);
+        let bins = low.clamp(2, length / 2)..(high + 1).clamp(2, length / 2);
+        let starts = window_starts(&common_spans(channels), rate, length, length / 2);
+        let taper = Taper::new(if starts.is_empty() { 0 } else { length }, 1.0);
+        let batches = starts.par_chunks(32).flat_map_iter(|starts| {
+            let (mut fourier, band) = (Fourier::new(length), (bins.clone(), spacing));
+            let one = |&start| transform(channels, start, (&mut fourier, &taper), band.clone());
+            starts.iter().map(one).collect::<Vec<_>>()
+        });
+        let (windows, examined) = (batches.collect(), starts.len());
+        let mut spectra =
+            Self { sensors, spacing, bins, windows, examined, spoilt: vec![0; sensors] };
+        // Once by medians, which transients cannot move, and again by the means of what is left.
+        spectra.whiten(median);
+        spectra.screen(reject);
+        spectra.whiten(crate::signal::mean);
+        spectra
+    }
+
+    /// Gives every bin the same weight, so that a band's wavenumber is that of its middle.
+    fn whiten(&mut self, usual: fn(&[f64]) -> f64) {
+        for row in (0..self.bins.len()).map(|row| row * self.sensors..(row + 1) * self.sensors) {
+            let power = |window: &Vec<Complex32>| {
+                usual(
+                    &window[row.clone()]
+                        .iter()
+                        .map(|v| f64::from(v.re).powi(2) + f64::from(v.im).powi(2))
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let powers: Vec<f64> =
+                self.windows.iter().map(power).filter(|power| *power > 0.0).collect();
+            let scale = if powers.is_empty() { 1.0 } else { usual(&powers).sqrt().recip() as f32 };
+            self.windows.iter_mut().flat_map(|w| &mut w[row.clone()]).for_each(|v| *v *= scale);
+        }
+    }
+
+    /// Drops the bad windows, and gives the others equal power.
+    fn screen(&mut self, reject: bool) {
+        let sensors = self.sensors;
+        let power = |window: &[Complex32], sensor: usize| -> f64 {
+            window
+                .iter()
+                .skip(sensor)
+                .step_by(sensors)
+                .map(|value| f64::from(value.norm_sqr()))
+                .sum()
+        };
+        let gain = |sensor| {
+            let powers = self.windows.iter().map(|window| power(window, sensor));
+            median(&powers.filter(|power| *power > 0.0).collect::<Vec<_>>())
+        };
+        let gains: Vec<f64> = (0..sensors).map(gain).collect();
+        self.windows.retain_mut(|window| {
+            let levels: Vec<f64> = (0..sensors).map(|n| power(window, n) / gains[n]).collect();
+            let (common, mut is_kept) = (median(&levels), true);
+            for (level, spoilt) in levels.iter().zip(&mut self.spoilt) {
+                let is_odd = common > 0.0 && (level / common).ln().abs() > DISTURBED.ln();
+                if !level.is_normal() || reject && is_odd {
+                    (*spoilt, is_kept) = (*spoilt + 1, false);
+                }
+            }
+            let scale = crate::signal::mean(&levels).sqrt().recip() as f32;
+            window.iter_mut().for_each(|value| *value *= scale);
+            is_kept && !(reject && common > TRANSIENT)
+        });
+    }
+
+    pub fn kept(&self) -> usize {
+        self.windows.len()
+    }
+
+    /// Within `bandwidth` times the frequency on either side; None without a whole block.
+    pub fn coherency(&self, frequency: f64, bandwidth: f64) -> Option<Coherency> {
+        let (middle, reach) =
+            (frequency / self.spacing, (bandwidth * frequency / self.spacing).max(0.5));
+        let weight = |bin: usize| (reach + 0.5 - (bin as f64 - middle).abs()).clamp(0.0, 1.0);
+        let rows: Vec<_> =
+            self.bins.clone().map(weight).enumerate().filter(|row| row.1 > 0.0).collect();
+        // Capon's inverse needs about twice as many independent spectra as sensors.
+        let least =
+            ((4.0 * self.sensors as f64 / reach).ceil() as usize).clamp(4, self.sensors.max(4));
+        let count = (self.kept() / least).min(MOST_BLOCKS);
+        if count == 0 || rows.is_empty() || middle + reach > self.bins.end as f64 {
+            return None;
+        }
+        let block = |number: usize| {
+            let mut sum = Matrix::zeros(self.sensors, self.sensors);
+            for window in
+                &self.windows[number * self.kept() / count..(number + 1) * self.kept() / count]
+            {
+                for &(row, weight) in &rows {
+                    let values = &window[row * self.sensors..][..self.sensors];
+                    let products = values.iter().flat_map(|b| values.iter().map(|a| a * b.conj()));
+                    for (sum, product) in sum.iter_mut().zip(products) {
+                        *sum += weight * Complex64::new(product.re.into(), product.im.into());
+                    }
+                }
+            }
+            sum
+        };
+        let blocks: Vec<Matrix> = (0..count).map(block).collect();
+        let whole =
+            normalised(&blocks[1..].iter().fold(blocks[0].clone(), |sum, block| sum + block));
+        Some(Coherency { whole, blocks: blocks.iter().map(normalised).collect() })
+    }
+}

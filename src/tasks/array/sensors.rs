@@ -1,0 +1,178 @@
+//! An array's sensors: their places, and which channel is whose.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::formats::settings::{Section, Setting};
+use crate::formats::table::{Table, squash};
+use crate::signal::{Channel, Header, Trace};
+use crate::survey::array::Layout;
+use crate::survey::sensor::{Axis, axis_of, common_rate, list_ids};
+use crate::tasks::common::context::Context;
+use crate::tasks::common::places::{LATITUDE, LONGITUDE, NAME, POSITION_COLUMNS, X, Y};
+use crate::tasks::common::record_files::RecordFiles;
+
+const MOST_SENSORS: usize = 200;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Sensors {
+    pub names: Vec<String>,
+    /// In metres, from any origin.
+    pub places: Vec<[f64; 2]>,
+    /// Longitude and latitude of the first, if they were given so.
+    pub degrees: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Array {
+    pub name: String,
+    pub sensors: Sensors,
+    pub files: RecordFiles,
+}
+
+impl Sensors {
+    fn from_table(setting: &Setting, context: &mut Context) -> Result<Self> {
+        let columns = [&[&NAME], &POSITION_COLUMNS[..]].concat();
+        let table = Table::parse_named(&context.text(setting)?, &columns, &mut context.warnings)?;
+        let in_degrees = table.find(&X).is_none() && table.find(&LONGITUDE).is_some();
+        let wanted = if in_degrees { [&NAME, &LONGITUDE, &LATITUDE] } else { [&NAME, &X, &Y] };
+        let [name, x, y] = [0, 1, 2].map(|n| {
+            table
+                .bare(n, wanted[n])
+                .filter(|_| table.headings().is_empty())
+                .map_or_else(|| table.require(wanted[n]), Ok)
+        });
+        let (name, x, y, mut sensors) = (name?, x?, y?, Self::default());
+        for row in &table.rows {
+            let mut place = [x.number(row)?, y.number(row)?];
+            if in_degrees {
+                let [longitude, latitude] = *sensors.degrees.get_or_insert(place);
+                place = crate::geo::Projection::local(longitude, latitude)
+                    .to_map(place)
+                    .map_err(|error| error.at(table.place(row)))?;
+            }
+            sensors.add(name.label(row)?, place).map_err(|error| error.at(table.place(row)))?;
+        }
+        Ok(sensors)
+    }
+
+    fn add(&mut self, name: &str, place: [f64; 2]) -> Result<()> {
+        let is_near = |other: &[f64; 2]| (other[0] - place[0]).hypot(other[1] - place[1]) < 0.01;
+        if self.names.iter().any(|other| squash(other) == squash(name)) {
+            return Err(
+                Error::input(format!("the sensor `{name}` is listed twice")).help("remove one")
+            );
+        } else if let Some(other) = self.places.iter().position(is_near) {
+            return Err(Error::input(format!(
+                "`{name}` stands within a centimetre of `{}`",
+                self.names[other]
+            ))
+            .help("give metres, or name the columns `name,longitude,latitude`"));
+        }
+        self.names.push(name.to_owned());
+        self.places.push(place);
+        Ok(())
+    }
+
+    /// A file, or a list of `{ name, x_m, y_m }`.
+    pub fn read(setting: &Setting, context: &mut Context) -> Result<Self> {
+        let mut sensors = Self::default();
+        if setting.is_list() {
+            setting.each(|sensor| {
+                let section = sensor.section(&["name", "x_m", "y_m"])?;
+                let place = [section.need("x_m")?.number()?, section.need("y_m")?.number()?];
+                sensors
+                    .add(section.need("name")?.text()?, place)
+                    .map_err(|error| error.at(sensor.place()))
+            })?;
+        } else {
+            sensors = Self::from_table(setting, context)?;
+        }
+        if !(2..=MOST_SENSORS).contains(&sensors.names.len()) {
+            return Err(setting.expected(&format!("from 2 to {MOST_SENSORS} sensors")));
+        }
+        Ok(sensors)
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::new(self.places.clone())
+    }
+
+    /// By the station's code, or else by the channel's or a word of the file's name.
+    fn owner(&self, header: &Header) -> Option<usize> {
+        let Header { network, station, location, channel, file, .. } = header;
+        let stem = file.rsplit_once('.').map_or(&**file, |parts| parts.0);
+        let codes = [
+            &format!("{network}{station}{location}"),
+            &format!("{network}{station}"),
+            &format!("{station}{location}"),
+            station,
+            channel,
+            stem,
+        ];
+        let mut codes = codes.into_iter().chain(stem.split(['.', '_', '-', ' '])).map(squash);
+        codes.find_map(|code| {
+            self.names.iter().position(|name| !code.is_empty() && squash(name) == code)
+        })
+    }
+}
+
+impl Array {
+    pub fn read(name: String, section: &Section, context: &mut Context) -> Result<Result<Self>> {
+        let (sensors, files) = (section.need("sensors")?, RecordFiles::read(section, context)?);
+        Ok(Sensors::read(&sensors, context)
+            .and_then(|sensors| Ok(Self { name, sensors, files: files? })))
+    }
+
+    /// The vertical channel of each sensor, and the ids of those that belong to none.
+    pub fn channels(&self, context: Option<&mut Context>) -> Result<(Vec<Channel>, Vec<String>)> {
+        let (mut own, mut strays) =
+            (vec![Vec::<Trace>::new(); self.sensors.names.len()], Vec::new());
+        self.files.each(context, |_, record| {
+            let is_nameless = record.traces.iter().all(|trace| trace.header.id() == "...");
+            let is_in_order = is_nameless
+                && record.traces.len() == own.len()
+                && record.traces.iter().all(|trace| axis_of(&trace.header).is_none());
+            for (index, trace) in record.traces.into_iter().enumerate() {
+                let is_named = self
+                    .sensors
+                    .names
+                    .iter()
+                    .any(|name| squash(name) == squash(&trace.header.channel));
+                if !is_named && axis_of(&trace.header).is_some_and(|axis| axis.0 != Axis::Up) {
+                    continue;
+                }
+                match is_in_order.then_some(index).or_else(|| self.sensors.owner(&trace.header)) {
+                    Some(sensor) => own[sensor].push(trace),
+                    None => strays.push(trace.header.name()),
+                }
+            }
+            Ok(())
+        })?;
+        strays.sort();
+        strays.dedup();
+        let channel = |(traces, name): (Vec<Trace>, &String)| {
+            let mut found = Channel::by_id(traces);
+            if found.len() > 1 {
+                let all = list_ids(&found);
+                found.retain(|channel| axis_of(channel.header()).is_some());
+                if found.len() != 1 {
+                    return Err(Error::input(format!(
+                        "the vertical of `{name}` could be any of {all}"
+                    ))
+                    .help("give only one of them"));
+                }
+            }
+            found.pop().ok_or_else(|| {
+                Error::input(format!("no vertical channel belongs to the sensor `{name}`")).help(format!(
+                    "name it after its station, channel or file, or remove it; unclaimed are: {}",
+                    strays.join(", ")
+                ))
+            })
+        };
+        let channels: Vec<Channel> =
+            own.into_iter().zip(&self.sensors.names).map(channel).collect::<Result<_>>()?;
+        common_rate(channels.iter().flat_map(|channel| &channel.traces))?;
+        Ok((channels, strays))
+    }
+}

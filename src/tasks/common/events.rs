@@ -1,0 +1,393 @@
+//! Cutting a site's records into earthquakes, with what a catalogue and the user's picks say of them.
+
+use serde::{Deserialize, Serialize};
+
+use super::context::Context;
+use super::places::{DEPTH, LATITUDE, LONGITUDE};
+use super::stations::Station;
+use super::survey::{Entry, Rows};
+use crate::error::{Error, Result};
+use crate::formats::dataset::Dataset;
+use crate::formats::settings::{Section, Setting};
+use crate::formats::table::{Column, Table, timestamp};
+use crate::formats::units::{ANGLE, NONE, TIME};
+use crate::geo::{Projection, great_circle};
+use crate::signal::{
+    Channel, Earthquake, Time, Trace, Trigger, common_spans, nanoseconds, seconds, time_text,
+};
+use crate::survey::event::{Event, EventFacts, Picks, Selection};
+use crate::survey::sensor::{Sensor, common_rate};
+
+pub const EVENT_KEYS: [&str; 3] = ["events", "picks", "select"];
+const ORIGIN: Column = Column { names: &["origin_time", "time", "origin"], units: NONE };
+const MAGNITUDE: Column = Column { names: &["magnitude", "mag", "m"], units: NONE };
+const RECORD: Column = Column { names: &["record", "file"], units: NONE };
+const P_TIME: Column = Column { names: &["p_time"], units: TIME };
+const S_TIME: Column = Column { names: &["s_time"], units: TIME };
+const BACK_AZIMUTH: Column = Column { names: &["back_azimuth"], units: ANGLE };
+const USE: Column = Column { names: &["use"], units: NONE };
+/// From a longer record, an earthquake is cut from this long before its P wave to this long after, in seconds.
+const EXCERPT: [f64; 2] = [20.0, 150.0];
+/// Of P waves in the crust and just below it, in m/s.
+const P_SPEED: f64 = 7000.0;
+/// A record without a date starts before this.
+const UNDATED: Time = 1_000_000 * 1_000_000_000;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Events {
+    /// With their origin times.
+    catalogue: Vec<(Time, Earthquake)>,
+    /// By the beginning of a file's name or of a record's start time.
+    picks: Vec<(String, Picks)>,
+    pub selection: Selection,
+    needs_borehole: bool,
+}
+
+/// What became of an event: its outcome, or why it was left out.
+pub type Treated<T> = (EventFacts, std::result::Result<T, String>);
+
+fn catalogue(setting: &Setting, context: &mut Context) -> Result<Vec<(Time, Earthquake)>> {
+    let columns = [&ORIGIN, &LONGITUDE, &LATITUDE, &DEPTH, &MAGNITUDE];
+    let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
+    let [origin, longitude, latitude] = [&ORIGIN, &LONGITUDE, &LATITUDE].map(|c| table.require(c));
+    let (origin, longitude, latitude) = (origin?, longitude?, latitude?);
+    if table.find(&DEPTH).is_some_and(|depth| !depth.has_unit()) {
+        return Err(table
+            .header_error("the unit of the depth is unclear")
+            .help("name it `depth_km` or `depth_m`"));
+    }
+    let events = table.rows.iter().map(|row| {
+        let time = timestamp(origin.label(row)?).ok_or_else(|| {
+            origin.error(row, "is no time").help("write it like 2011-06-30T23:45:31+09:00")
+        })?;
+        let epicentre = [longitude.number(row)?, latitude.number(row)?];
+        Projection::check(epicentre).map_err(|error| error.at(table.place(row)))?;
+        let (depth, magnitude) =
+            (table.optional_number(&DEPTH, row)?, table.optional_number(&MAGNITUDE, row)?);
+        Ok((nanoseconds(time), Earthquake { epicentre, depth, magnitude }))
+    });
+    let mut events: Vec<_> = events.collect::<Result<_>>()?;
+    events.sort_by_key(|event| event.0);
+    Ok(events)
+}
+
+fn picks(setting: &Setting, context: &mut Context) -> Result<Vec<(String, Picks)>> {
+    let columns = [&RECORD, &P_TIME, &S_TIME, &BACK_AZIMUTH, &USE];
+    let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
+    let record = table.require(&RECORD)?;
+    let picks = table.rows.iter().map(|row| {
+        let given = |column| table.find(column).filter(|field| !field.text(row).is_empty());
+        let time = |column| {
+            given(column).map(|field| field.positive(row).map(|time| time.min(1e6))).transpose()
+        };
+        let is_excluded =
+            given(&USE).map_or(Ok(false), |field| match &*field.text(row).to_lowercase() {
+                "1" | "yes" | "true" => Ok(false),
+                "0" | "no" | "false" => Ok(true),
+                _ => Err(field.error(row, "is unclear").help("write yes or no")),
+            })?;
+        let back_azimuth = table.optional_number(&BACK_AZIMUTH, row)?;
+        Ok((
+            record.label(row)?.to_owned(),
+            Picks { p: time(&P_TIME)?, s: time(&S_TIME)?, back_azimuth, is_excluded },
+        ))
+    });
+    picks.collect()
+}
+
+fn selection(setting: &Setting) -> Result<Selection> {
+    let keys = ["magnitude", "depth_m", "distance_m", "distance_over_depth", "pga_m_s2"];
+    let section = setting.section(&keys)?;
+    let [magnitude, depth, distance, distance_over_depth, peak_acceleration] =
+        keys.map(|key| section.optional(key, |range| range.interval(Setting::number)));
+    Ok(Selection {
+        magnitude: magnitude?,
+        depth: depth?,
+        distance: distance?,
+        distance_over_depth: distance_over_depth?,
+        peak_acceleration: peak_acceleration?,
+    })
+}
+
+/// The step's `trigger`.
+pub fn trigger(step: &Section) -> Result<Trigger> {
+    let section =
+        step.or("trigger", toml::Table::new()).section(&["sta_s", "lta_s", "threshold"])?;
+    let short = section.or("sta_s", 0.5).between(1e-3, 100.0)?;
+    Ok(Trigger {
+        short,
+        long: section.or("lta_s", 20.0 * short).between(short, 1e4)?,
+        threshold: section.or("threshold", 2.5).between(1.0, 1e3)?,
+    })
+}
+
+/// The traces that may belong together: those of one earthquake, or of one file if they have no date.
+fn groups(traces: Vec<Trace>) -> Vec<Vec<Trace>> {
+    let mut groups: Vec<(_, Vec<Trace>)> = Vec::new();
+    let stem = |trace: &Trace| match trace.header.channel.is_empty() {
+        true => trace.header.file.rsplitn(3, ['.', '_', '-']).last().map(str::to_owned),
+        false => trace.header.file.split('.').next().map(str::to_owned),
+    };
+    for trace in traces {
+        let key = (trace.header.earthquake, stem(&trace).filter(|_| trace.start.abs() < UNDATED));
+        match groups.iter_mut().rev().find(|group| group.0 == key) {
+            Some(group) => group.1.push(trace),
+            None => groups.push((key, vec![trace])),
+        }
+    }
+    groups.into_iter().map(|group| group.1).collect()
+}
+
+impl Events {
+    pub fn read(step: &Section, needs_borehole: bool, context: &mut Context) -> Result<Self> {
+        Ok(Self {
+            catalogue: step
+                .optional("events", |file| catalogue(file, context))?
+                .unwrap_or_default(),
+            picks: step.optional("picks", |file| picks(file, context))?.unwrap_or_default(),
+            selection: step.optional("select", selection)?.unwrap_or_default(),
+            needs_borehole,
+        })
+    }
+
+    /// The parts of a span that are events: all of it, or one for each earthquake of the catalogue.
+    fn excerpts(
+        &self,
+        [from, to]: [Time; 2],
+        site: Option<[f64; 2]>,
+    ) -> Vec<([Time; 2], Option<Earthquake>)> {
+        let excerpt = |&(origin, earthquake): &(Time, Earthquake)| {
+            let distance = site.map_or(0.0, |site| great_circle(site, earthquake.epicentre)[0]);
+            let arrival = origin
+                + nanoseconds(distance.hypot(earthquake.depth.unwrap_or(0.0)).min(3e7) / P_SPEED);
+            let [before, after] = EXCERPT.map(nanoseconds);
+            let span = if to - from < 3 * after {
+                [from, to]
+            } else {
+                [from.max(arrival - before), to.min(arrival + after)]
+            };
+            (from - before..to).contains(&arrival).then_some((span, Some(earthquake)))
+        };
+        let mut found: Vec<_> = self.catalogue.iter().filter_map(excerpt).collect();
+        found.dedup_by_key(|excerpt| excerpt.0);
+        if found.is_empty() { vec![([from, to], None)] } else { found }
+    }
+
+    fn facts(
+        &self,
+        channel: &Channel,
+        start: Time,
+        listed: Option<Earthquake>,
+        station: &Station,
+    ) -> EventFacts {
+        let header = channel.trace_at(start).map_or(channel.header(), |trace| &trace.header);
+        let earthquake = listed.or(header.earthquake);
+        let path = station
+            .degrees
+            .or(header.place)
+            .zip(earthquake)
+            .map(|(site, quake)| great_circle(site, quake.epicentre));
+        let names_it = |name: &str| {
+            header.file.starts_with(name)
+                || time_text(start).starts_with(name)
+                // Any component's file stands for the record.
+                || name.rsplit_once('.').is_some_and(|(stem, _)| header.file.rsplit_once('.').is_some_and(|own| own.0 == stem))
+        };
+        EventFacts {
+            file: header.file.clone(),
+            start,
+            earthquake,
+            distance: path.map(|path| path[0]),
+            back_azimuth: path.map(|path| path[1]),
+            picks: self
+                .picks
+                .iter()
+                .find(|pick| names_it(&pick.0))
+                .map(|pick| pick.1)
+                .unwrap_or_default(),
+        }
+    }
+
+    fn of_group(
+        &self,
+        station: &Station,
+        channels: &[Channel],
+        mut take: impl FnMut(Event),
+    ) -> Result<()> {
+        let surface = Sensor::find(channels, &station.surface)?;
+        let borehole =
+            self.needs_borehole.then(|| Sensor::find(channels, &station.borehole)).transpose()?;
+        let vertical = surface.vertical.filter(|_| !self.needs_borehole);
+        let needed: Vec<&Channel> = surface
+            .horizontals
+            .into_iter()
+            .chain(vertical)
+            .chain(borehole.iter().flat_map(|b| b.horizontals))
+            .collect();
+        let (first, spans) = (surface.horizontals[0], common_spans(&needed));
+        if spans.is_empty() {
+            return Err(Error::input(format!(
+                "the components of {} share no time",
+                first.header().file
+            ))
+            .help("give all the components of each record"));
+        }
+        let site = station.degrees.or(first.header().place);
+        for ([start, end], listed) in spans.into_iter().flat_map(|span| self.excerpts(span, site)) {
+            let traces: Vec<&Trace> =
+                needed.iter().filter_map(|channel| channel.trace_at(start)).collect();
+            let (rate, header) = (common_rate(traces.iter().copied())?, &traces[0].header);
+            let count = (seconds(end - start) * rate + 1e-3) as usize;
+            // The vertical may be shorter; it then serves for picking as far as it goes.
+            let cut = |sensor: &Sensor| {
+                let ([east, north], up) = (
+                    sensor.cut_horizontals(start, count)?,
+                    sensor.vertical.and_then(|c| c.trace_at(start)),
+                );
+                let length = up
+                    .filter(|up| up.has_rate(rate))
+                    .map_or(0, |up| up.samples.len() - up.place_of(start).round() as usize);
+                Some([east, north, sensor.cut_up(start, count.min(length)).unwrap_or_default()])
+            };
+            let Some(motion) = cut(&surface).filter(|_| count >= 16) else { continue };
+            let height = |sensor: &Sensor| sensor.horizontals[0].header().height;
+            take(Event {
+                facts: self.facts(first, start, listed, station),
+                rate,
+                motion: header.motion,
+                surface: motion,
+                is_oriented: surface.azimuths.is_some(),
+                borehole: borehole.as_ref().and_then(cut),
+                depth: borehole
+                    .as_ref()
+                    .and_then(|below| Some(height(&surface)? - height(below)?))
+                    .filter(|depth| *depth > 0.0),
+            });
+        }
+        Ok(())
+    }
+
+    /// Treats each event that the selection passes. An incomplete record is left out, unless all are.
+    pub fn treat<T>(
+        &self,
+        station: &Station,
+        traces: Vec<Trace>,
+        mut work: impl FnMut(&Event) -> std::result::Result<T, String>,
+    ) -> Result<Vec<Treated<T>>> {
+        let (mut treated, mut broken) = (Vec::new(), Vec::new());
+        for group in groups(traces) {
+            let facts = EventFacts {
+                file: group[0].header.file.clone(),
+                start: group[0].start,
+                ..Default::default()
+            };
+            let take = |event: Event| {
+                let outcome = self.selection.check(&event).and_then(|()| work(&event));
+                treated.push((event.facts, outcome));
+            };
+            broken.extend(
+                self.of_group(station, &Channel::by_id(group), take)
+                    .err()
+                    .map(|error| (facts, error)),
+            );
+        }
+        if let ([], [(_, error), ..]) = (&treated[..], &broken[..]) {
+            return Err(error.clone());
+        }
+        let first_line =
+            |error: Error| error.to_string().lines().next().unwrap_or_default().to_owned();
+        treated.extend(broken.into_iter().map(|(facts, error)| (facts, Err(first_line(error)))));
+        treated.sort_by_key(|event| event.0.start);
+        Ok(treated)
+    }
+
+    /// Warns of picks that name no record, which would otherwise pass for having been applied.
+    pub fn check_picks(&self, step: &Section, seen: &[EventFacts], context: &mut Context) {
+        let applied = seen.iter().filter(|facts| facts.picks != Picks::default()).count();
+        if applied < self.picks.iter().filter(|pick| pick.1 != Picks::default()).count() {
+            context.warn(
+                step.place(),
+                format!("only {applied} of the {} rows of `picks` name a record", self.picks.len()),
+            );
+        }
+    }
+}
+
+/// Counts the events that were left out, by reason.
+pub fn omissions<T>(treated: &[Treated<T>]) -> Option<String> {
+    let mut reasons: Vec<String> =
+        treated.iter().filter_map(|event| event.1.as_ref().err().cloned()).collect();
+    let count = reasons.len();
+    reasons.sort();
+    reasons.dedup();
+    reasons.truncate(3);
+    (count > 0)
+        .then(|| format!("{count} of {} event(s) left out ({})", treated.len(), reasons.join("; ")))
+}
+
+/// The events of all sites along one axis, each with its site's name.
+pub fn list_events<'a, S, F, T>(
+    entries: &'a [Entry<S>],
+    outcomes: &'a [Result<F>],
+    events: impl Fn(&'a F) -> &'a [Treated<T>],
+) -> Vec<(&'a str, &'a Treated<T>)> {
+    let sites = entries
+        .iter()
+        .zip(outcomes)
+        .filter_map(|(entry, found)| Some((&*entry.name, found.as_ref().ok()?)));
+    sites.flat_map(|(name, found)| events(found).iter().map(move |event| (name, event))).collect()
+}
+
+/// Adds the `event` axis with what is known of each, and gives the rows of their outcomes.
+pub fn event_rows<'a, T>(
+    result: &'a mut Dataset,
+    events: &'a [(&'a str, &'a Treated<T>)],
+) -> Rows<'a, T> {
+    let mut rows = Rows::along(result, ["event", "number of the record, over all sites"], events);
+    rows.text(["event_site", "site that recorded it"], |event| event.0.to_owned());
+    rows.text(["event_file", "one of its files"], |event| event.1.0.file.clone());
+    rows.text(["event_start", "time of its first sample"], |event| time_text(event.1.0.start));
+    rows.text(["event_message", "why it was left out"], |event| {
+        event.1.1.as_ref().err().cloned().unwrap_or_default()
+    });
+    rows.count(["event_used", "whether it was used"], |event| event.1.1.is_ok().into())
+        .flags("no yes");
+    let known: [(_, fn(&EventFacts) -> Option<f64>); 3] = [
+        (["event_magnitude", "magnitude", "1"], |facts| facts.earthquake?.magnitude),
+        (["event_depth", "depth of the hypocentre", "m"], |facts| facts.earthquake?.depth),
+        (["event_distance", "distance of the epicentre", "m"], |facts| facts.distance),
+    ];
+    for (about, value) in known {
+        rows.number(about, |event| value(&event.1.0).unwrap_or(f64::NAN));
+    }
+    let items =
+        rows.items.iter().map(|event| event.and_then(|event| event.1.1.as_ref().ok())).collect();
+    Rows { result, axis: "event", items }
+}
+
+/// The sites of a step that works on earthquakes, with their records checked.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct EventSites {
+    pub events: Events,
+    pub entries: Vec<Entry<Station>>,
+    pub sizes: [f64; 2],
+}
+
+impl EventSites {
+    /// `check` may refuse a site for any of its events.
+    pub fn read(
+        step: &Section,
+        needs_borehole: bool,
+        context: &mut Context,
+        check: impl Fn(&Station, &Event) -> Result<()>,
+    ) -> Result<Self> {
+        let (events, mut seen) = (Events::read(step, needs_borehole, context)?, Vec::new());
+        let (entries, sizes) = super::stations::read(step, context, |station, traces| {
+            let treated = events.treat(station, traces, |event| Ok(check(station, event)))?;
+            seen.extend(treated.iter().map(|event| event.0.clone()));
+            treated.into_iter().flat_map(|event| event.1).collect()
+        })?;
+        events.check_picks(step, &seen, context);
+        Ok(Self { events, entries, sizes })
+    }
+}

@@ -1,0 +1,203 @@
+//! What the tasks that work site by site share: dealing the sites out, and the frame of their result.
+
+use std::collections::HashSet;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::context::Context;
+use crate::error::{Error, Result};
+use crate::formats::dataset::{Dataset, Values, Variable};
+use crate::parallel::Resources;
+use crate::progress::Progress;
+use crate::tasks::{Estimate, Finished, Run};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entry<T> {
+    pub name: String,
+    /// Where the job lists it.
+    pub place: String,
+    pub position: Option<[f64; 2]>,
+    /// A fault in its inputs spoils only this site.
+    pub site: Result<T>,
+}
+
+impl<T> Entry<T> {
+    pub fn new(name: &str, place: &str, site: Result<T>) -> Self {
+        Self { name: name.to_owned(), place: place.to_owned(), position: None, site }
+    }
+}
+
+/// Refuses a repeated name, or a list without one sound site, and warns of the broken ones.
+pub fn check_names<T>(entries: &[Entry<T>], context: &mut Context) -> Result<()> {
+    let mut names = HashSet::new();
+    if let Some(Entry { name, place, .. }) = entries.iter().find(|entry| !names.insert(&entry.name))
+    {
+        return Err(Error::input(format!("the site `{name}` is listed twice"))
+            .at(place)
+            .help("rename one"));
+    }
+    if let Some(error) = errors(entries).next().filter(|_| errors(entries).count() == entries.len())
+    {
+        return Err(error.clone());
+    }
+    let failed = entries.iter().filter_map(|entry| Some((&entry.name, entry.site.as_ref().err()?)));
+    context.warnings.extend(failed.map(|(name, error)| format!("site {name} failed: {error}")));
+    Ok(())
+}
+
+pub fn errors<T>(entries: &[Entry<T>]) -> Box<dyn Iterator<Item = &Error> + '_> {
+    Box::new(entries.iter().filter_map(|entry| entry.site.as_ref().err()))
+}
+
+/// `sizes` are the samples of the largest site and of all, and `cost` the seconds that a sample takes.
+pub fn estimate<T>(
+    entries: &[Entry<T>],
+    sizes: [f64; 2],
+    cost: f64,
+    resources: &Resources,
+) -> Estimate {
+    Estimate {
+        description: vec![format!(
+            "{} site(s) with {:.1} million samples",
+            entries.len(),
+            sizes[1] / 1e6
+        )],
+        memory_per_rank: 12.0 * sizes[0] * resources.threads.min(entries.len()) as f64,
+        disk: 0.5 * sizes[1],
+        core_seconds: cost * sizes[1],
+    }
+}
+
+/// The `site` axis, with the sites' places.
+pub fn site_frame<T>(entries: &[Entry<T>]) -> Dataset {
+    let mut result = Dataset::default();
+    result.axis("site", "site name", Values::labels(entries.iter().map(|entry| &entry.name)));
+    for (axis, (name, meaning)) in [("x", "easting"), ("y", "northing")].into_iter().enumerate() {
+        let values = entries.iter().map(|entry| entry.position.map_or(f64::NAN, |at| at[axis]));
+        result.add(name, &["site"], meaning, values.collect::<Vec<_>>()).unit("m");
+    }
+    result
+}
+
+/// A result under construction, with one row for each item along its first axis.
+pub struct Rows<'a, T> {
+    pub result: &'a mut Dataset,
+    pub axis: &'a str,
+    /// None where there is nothing to tell.
+    pub items: Vec<Option<&'a T>>,
+}
+
+impl<T> Rows<'_, T> {
+    /// A variable along the axis and `more` dimensions. A row that is too short is filled with `missing`.
+    pub fn filled<V: Clone>(
+        &mut self,
+        [name, meaning]: [&str; 2],
+        more: &[&str],
+        missing: V,
+        row: impl Fn(&T) -> Vec<V>,
+    ) -> &mut Variable
+    where
+        Values: From<Vec<V>>,
+    {
+        let width = more.iter().map(|axis| self.result.length(axis)).product();
+        let values = self.items.iter().flat_map(|item| {
+            let mut values = item.map(&row).unwrap_or_default();
+            values.resize(width, missing.clone());
+            values
+        });
+        self.result.add(name, &[&[self.axis], more].concat(), meaning, values.collect::<Vec<_>>())
+    }
+
+    pub fn series(
+        &mut self,
+        [name, meaning, unit]: [&str; 3],
+        more: &[&str],
+        row: impl Fn(&T) -> Vec<f64>,
+    ) {
+        self.filled([name, meaning], more, f64::NAN, row).unit(unit);
+    }
+
+    pub fn number(&mut self, about: [&str; 3], value: impl Fn(&T) -> f64) {
+        self.series(about, &[], |item| vec![value(item)]);
+    }
+
+    pub fn count(&mut self, about: [&str; 2], value: impl Fn(&T) -> usize) -> &mut Variable {
+        self.filled(about, &[], 0, |item| vec![value(item) as i32])
+    }
+
+    pub fn text(&mut self, about: [&str; 2], value: impl Fn(&T) -> String) {
+        self.filled(about, &[], String::new(), |item| vec![value(item)]);
+    }
+
+    /// The most that any item has of something, but at least one, since a dimension cannot be empty.
+    pub fn most(&self, count: impl Fn(&T) -> usize) -> usize {
+        self.items.iter().flatten().map(|item| count(item)).max().unwrap_or(0).max(1)
+    }
+}
+
+impl<'a, T> Rows<'a, T> {
+    pub fn of_sites(result: &'a mut Dataset, outcomes: &'a [Result<T>]) -> Self {
+        Self {
+            result,
+            axis: "site",
+            items: outcomes.iter().map(|outcome| outcome.as_ref().ok()).collect(),
+        }
+    }
+
+    /// Adds a numbered axis for these items; an empty list gets one blank row.
+    pub fn along(result: &'a mut Dataset, [axis, meaning]: [&'a str; 2], items: &'a [T]) -> Self {
+        result.axis(axis, meaning, Values::numbered(items.len().max(1)));
+        Self { result, axis, items: (0..items.len().max(1)).map(|n| items.get(n)).collect() }
+    }
+}
+
+/// What a task made of a site.
+pub trait Finding: Serialize + DeserializeOwned + Send {
+    fn doubts(&self) -> &[String];
+
+    /// Whether it holds what the task is for. If not, its doubts say why.
+    fn is_usable(&self) -> bool {
+        true
+    }
+}
+
+/// Works on each sound site, on whichever thread is free; `describe` then fills the root's result.
+pub fn run_sites<S: Sync, T: Finding>(
+    entries: &[Entry<S>],
+    &Run { step, world, .. }: &Run,
+    work: impl Fn(&S) -> Result<T> + Sync,
+    describe: impl FnOnce(&[Result<T>]) -> Dataset,
+) -> Result<Option<Finished>> {
+    let mut progress = Progress::new(step, entries.len(), "sites", world.is_root());
+    let one = |index: usize| {
+        let Entry { site, place, .. } = &entries[index];
+        site.as_ref().map_err(Error::clone).and_then(&work).map_err(|error| error.at(place))
+    };
+    let outcomes = world.deal(entries.len(), one, |_, _| progress.advance());
+    if !world.is_root() {
+        return Ok(None);
+    }
+    let (mut statuses, mut messages, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    for (Entry { name, site, .. }, outcome) in entries.iter().zip(&outcomes) {
+        let (status, message) = match outcome {
+            Ok(found) => (if found.is_usable() { 0 } else { 2 }, found.doubts().join("; ")),
+            Err(error) => (1, error.to_string()),
+        };
+        if site.is_ok() && !message.is_empty() {
+            warnings.push(format!(
+                "site {name}{}: {message}",
+                if status == 0 { "" } else { " failed" }
+            ));
+        }
+        statuses.push(status);
+        messages.push(message);
+    }
+    let (mut result, failures) =
+        (describe(&outcomes), statuses.iter().filter(|s| **s != 0).count());
+    result
+        .add("status", &["site"], "how the site ended", statuses)
+        .flags("done bad_input nothing_usable");
+    result.add("message", &["site"], "why the site failed, or what is doubtful", messages);
+    Ok(Some(Finished { warnings, failures, ..result.into() }))
+}
