@@ -6,6 +6,7 @@ use crate::formats::Warnings;
 use crate::formats::settings::Setting;
 use crate::formats::text::{TextFile, read_bytes};
 use crate::geo::Projection;
+use crate::tasks::read_projection;
 
 const FORMAT_VERSION: usize = 1;
 
@@ -26,17 +27,6 @@ impl Step {
     pub fn name(&self) -> &str {
         self.settings.key()
     }
-}
-
-fn read_projection(setting: &Setting) -> Result<Projection> {
-    if setting.child("utm_zone").is_some() {
-        let section = setting.section(&["utm_zone", "south"])?;
-        let zone = section.need("utm_zone")?.whole(1..=60)?;
-        return Ok(Projection::utm(zone, section.or("south", false).boolean()?));
-    }
-    let section = setting.section(&["longitude", "latitude", "utm_zone"])?;
-    let longitude = section.need("longitude")?.between(-180.0, 360.0)?;
-    Ok(Projection::local(longitude, section.need("latitude")?.between(-90.0, 90.0)?))
 }
 
 /// Every value of the form `@step`, other than a name.

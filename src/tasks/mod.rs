@@ -27,7 +27,7 @@ use crate::parallel::{Resources, World};
 use common::context::{Context, Input};
 pub use common::context::{Shared, checksum};
 pub use common::layers::stored_sites;
-pub use common::places::record_projection;
+pub use common::places::{read_projection, record_projection};
 
 pub struct Estimate {
     /// Lines that say what will be computed.

@@ -12,7 +12,7 @@ pub fn read(mut lines: Lines) -> Result<Vec<Trace>> {
     let mut entries = Entries::default();
     let mut line = lines.need()?;
     while line.contains('=') {
-        entries.add(line.trim_end_matches([',', ' ']), &lines);
+        entries.add(line.trim_end_matches([',', ';', '\t', ' ']), &lines);
         line = lines.need()?;
     }
     let names: Vec<&str> = cells(line).collect();
@@ -20,7 +20,8 @@ pub fn read(mut lines: Lines) -> Result<Vec<Trace>> {
         return Err(lines.error("the header does not end with `NS,EW,UD`"));
     }
     // The site's code and name, then the earthquake's latitude, longitude, depth and magnitude.
-    let site: Vec<&str> = entries.text("SITE CODE").split(',').map(str::trim).collect();
+    let site: Vec<&str> =
+        entries.text("SITE CODE").split([',', ';', '\t']).map(str::trim).collect();
     let number = |n: usize| value(site.get(n)?);
     let place = value(entries.text("LON.")).zip(value(entries.text("LAT.")));
     let header = Header {

@@ -19,7 +19,7 @@ pub struct Lines<'a> {
 }
 
 pub fn cells(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|c: char| c == ',' || c.is_whitespace()).filter(|cell| !cell.is_empty())
+    line.split(|c: char| c == ',' || c == ';' || c.is_whitespace()).filter(|cell| !cell.is_empty())
 }
 
 /// A finite number.

@@ -39,6 +39,18 @@ impl Numbers {
         let first = rows.first().map(|row| row.line - 1);
         let first = first.or_else(|| head.text.lines().position(is_number)).unwrap_or(usize::MAX);
         let width = rows.first().map_or(1, |row| row.cells.len()).max(headings.len());
+        let value = |cell: &str| {
+            (cell.parse().ok().filter(|_| !decimal_comma))
+                .or_else(|| number::parse(cell, decimal_comma).ok())
+                .or_else(|| timestamp(cell))
+                .filter(|value: &f64| value.is_finite())
+        };
+        // A named column of remarks is passed over.
+        let is_remark = |n: usize| {
+            !headings.is_empty()
+                && rows.iter().all(|row| row.cells.get(n).is_some_and(|cell| value(cell).is_none()))
+        };
+        let is_text: Vec<bool> = (0..width).map(is_remark).collect();
         let mut table = Self { headings, columns: vec![Vec::new(); width], lines: Vec::new() };
         for (index, line) in file.text.lines().enumerate().skip(first) {
             let cells = layout::cells(line, if rows.is_empty() { b' ' } else { delimiter });
@@ -51,14 +63,18 @@ impl Numbers {
             if cells.len() != width {
                 return Err(wrong(format!("this row has {} values, not {width}", cells.len())));
             }
-            for (column, cell) in table.columns.iter_mut().zip(&cells) {
-                let value = (cell.parse().ok().filter(|_| !decimal_comma))
-                    .or_else(|| number::parse(cell, decimal_comma).ok())
-                    .or_else(|| timestamp(cell))
-                    .filter(|value: &f64| value.is_finite());
-                column.push(value.ok_or_else(|| wrong(format!("`{cell}` is not a number")))?);
+            for (_, (column, cell)) in
+                table.columns.iter_mut().zip(&cells).enumerate().filter(|(n, _)| !is_text[*n])
+            {
+                column.push(value(cell).ok_or_else(|| wrong(format!("`{cell}` is not a number")))?);
             }
             table.lines.push(index as u32 + 1);
+        }
+        for n in
+            (0..width).rev().filter(|&n| is_text[n] && n < table.headings.len()).collect::<Vec<_>>()
+        {
+            table.headings.remove(n);
+            table.columns.remove(n);
         }
         if table.lines.len() < 2 {
             return Err(Error::input("this is no known format, and has no rows of numbers")

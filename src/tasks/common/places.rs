@@ -31,6 +31,18 @@ pub struct MapFrame {
     has_metres: bool,
 }
 
+/// The job's `projection`.
+pub fn read_projection(setting: &Setting) -> Result<Projection> {
+    if setting.child("utm_zone").is_some() {
+        let section = setting.section(&["utm_zone", "south"])?;
+        let zone = section.need("utm_zone")?.whole(1..=60)?;
+        return Ok(Projection::utm(zone, section.or("south", false).boolean()?));
+    }
+    let section = setting.section(&["longitude", "latitude", "utm_zone"])?;
+    let longitude = section.need("longitude")?.between(-180.0, 360.0)?;
+    Ok(Projection::local(longitude, section.need("latitude")?.between(-90.0, 90.0)?))
+}
+
 fn mixed() -> Error {
     Error::input(
         "the job has places both in metres and in degrees, but no projection to relate them",
