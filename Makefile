@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 # scripts/setup.sh may have put Rust here.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: build setup run test test-field lint bench bench-search inputs figure
+.PHONY: build setup run test test-field test-slurm test-mpich lint bench bench-search inputs figure
 
 build: setup
 	cargo build --release --locked
@@ -22,7 +22,18 @@ test: setup
 
 # Real surveys, which ../shared/field must hold.
 test-field: setup
-	cargo test --release --locked --test jobs -- --ignored field::
+	cargo test --release --locked --test jobs -- --ignored field
+
+# Starts a private one-node cluster, and stops it again.
+test-slurm: setup
+	@scripts/setup.sh slurm
+	cargo test --release --locked --test jobs --no-run
+	scripts/slurm/with-cluster.sh cargo test --release --locked --test jobs -- --ignored --test-threads 4 slurm::
+
+# The same tests of whole jobs, built with and launched by MPICH.
+test-mpich: setup
+	@scripts/setup.sh mpich
+	MPICC=mpicc.mpich MPIRUN=mpirun.mpich cargo test --release --locked --target-dir target/mpich --test jobs
 
 lint: setup
 	@scripts/setup.sh lint
@@ -31,7 +42,7 @@ lint: setup
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/mypy
-	.venv/bin/shellcheck scripts/*.sh .ci/run
+	.venv/bin/shellcheck scripts/*.sh scripts/slurm/* .ci/run
 
 bench: build
 	@scripts/setup.sh bench

@@ -7,10 +7,17 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum Cause {
+    Input,
+    Run,
+    Stop,
+}
+
 /// Why a job, a model or a run was refused or stopped.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Error {
-    bad_input: bool,
+    cause: Cause,
     place: Option<String>,
     message: String,
     help: Option<String>,
@@ -19,12 +26,18 @@ pub struct Error {
 impl Error {
     /// The job or one of its inputs is wrong.
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { bad_input: true, place: None, message: message.into(), help: None }
+        Self { cause: Cause::Input, place: None, message: message.into(), help: None }
     }
 
     /// The inputs were accepted, but the run could not finish.
     pub(crate) fn run(message: impl Into<String>) -> Self {
-        Self { bad_input: false, ..Self::input(message) }
+        Self { cause: Cause::Run, ..Self::input(message) }
+    }
+
+    /// The run was asked to stop, and has saved its state.
+    pub(crate) fn stopped() -> Self {
+        Self { cause: Cause::Stop, ..Self::input("stopped at a checkpoint") }
+            .help("run the same command again to go on")
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -54,7 +67,12 @@ impl Error {
 
     /// Whether the job or an input is at fault, as opposed to the machine or the computation.
     pub fn is_bad_input(&self) -> bool {
-        self.bad_input
+        self.cause == Cause::Input
+    }
+
+    /// Whether the run stopped at a checkpoint, from which running the job again goes on.
+    pub fn is_stopped(&self) -> bool {
+        self.cause == Cause::Stop
     }
 }
 

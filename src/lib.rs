@@ -6,6 +6,8 @@
 #![warn(missing_docs)]
 
 mod basin;
+mod checkpoint;
+mod cli;
 mod error;
 mod formats;
 mod geo;
@@ -22,6 +24,8 @@ mod survey;
 mod tasks;
 mod wave;
 
+#[doc(hidden)]
+pub use cli::command_line;
 pub use error::Error;
 pub use job::{Export, Job, Outcome, Runner, inspect};
 pub use layered::dispersion::{Dispersion, Wave};

@@ -1,7 +1,5 @@
 //! The `jiban` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    jiban::command_line()
 }

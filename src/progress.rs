@@ -12,6 +12,8 @@ pub struct Progress {
     unit: &'static str,
     total: usize,
     done: usize,
+    /// By an earlier run.
+    skipped: usize,
     started: Instant,
     reported: Instant,
     bar: Option<ProgressBar>,
@@ -46,7 +48,21 @@ impl Progress {
         });
         let now = Instant::now();
         let total = if shown { total } else { 0 };
-        Self { label: label.to_owned(), unit, total, done: 0, started: now, reported: now, bar }
+        Self {
+            label: label.to_owned(),
+            unit,
+            total,
+            done: 0,
+            skipped: 0,
+            started: now,
+            reported: now,
+            bar,
+        }
+    }
+
+    pub fn skip(&mut self, done: usize) {
+        (self.done, self.skipped) = (done, done);
+        self.bar.iter().for_each(|bar| bar.set_position(done as u64));
     }
 
     pub fn advance(&mut self) {
@@ -55,7 +71,8 @@ impl Progress {
         if let Some(bar) = &self.bar {
             bar.inc(1);
         } else if done < total && self.reported.elapsed() > LINE_INTERVAL {
-            let left = self.started.elapsed().as_secs_f64() * (total - done) as f64 / *done as f64;
+            let left = self.started.elapsed().as_secs_f64() * (total - done) as f64
+                / (done - self.skipped) as f64;
             log::info!("{label}: {done} of {total} {unit}, about {} left", duration_text(left));
             self.reported = Instant::now();
         }

@@ -7,11 +7,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
-use jiban::{Error, Export, Job, Runner};
+
+use crate::job::{inspect as describe, status, submit};
+use crate::{Error, Export, Job, Runner};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const SOME_SITES_FAILED: u8 = 3;
+const STOPPED: u8 = 75;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +23,8 @@ Examples:
   mpirun -n 8 jiban run job.toml --output results
   jiban export results/quake.nc --format sac
 
-Exit codes: 0 done; 2 the job or an input is wrong; 3 done, but some sites failed; 1 anything else.";
+Exit codes: 0 done; 2 the job or an input is wrong; 3 done, but some sites or members failed;
+75 stopped at a checkpoint; 1 anything else.";
 
 /// From site surveys to a 3D basin model and its earthquake shaking.
 #[derive(Parser)]
@@ -33,9 +37,28 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run the steps of a job, alone or under mpirun or srun
-    Run(JobArguments),
+    Run {
+        #[command(flatten)]
+        job: JobArguments,
+        /// Run one member of the sweep, as a job array does; 0 runs only the steps that they share
+        #[arg(long, value_name = "N")]
+        member: Option<usize>,
+    },
     /// Check a job and its inputs, and estimate grid, memory, disk and time
     Check(JobArguments),
+    /// Write the job's sbatch script from its [slurm] table, and submit it
+    Submit {
+        #[command(flatten)]
+        job: JobArguments,
+        /// Print the script instead
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Show what is done, running and failed in an output folder
+    Status {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Write the seismograms or the layered models of a result in another format
     Export(ExportArguments),
     /// Show what is read in records, curves, models, grids or results
@@ -90,7 +113,10 @@ impl JobArguments {
 }
 
 fn failure(error: &Error, report: bool) -> u8 {
-    if report {
+    if error.is_stopped() {
+        log::info!("{error}");
+        return STOPPED;
+    } else if report {
         log::error!("{error}");
     }
     if error.is_bad_input() { BAD_INPUT } else { FAILED }
@@ -106,11 +132,11 @@ fn export(arguments: ExportArguments) -> Result<u8, Error> {
 
 /// Goes on after a file that cannot be read.
 fn inspect(files: &[PathBuf]) -> u8 {
-    let show = |file| match jiban::inspect(file) {
-        Ok(text) => write!(std::io::stdout(), "{text}").map_or(0, |()| 0),
+    let one = |file| match describe(file) {
+        Ok(text) => show(text),
         Err(error) => failure(&error, true),
     };
-    files.iter().map(show).fold(0, u8::max)
+    files.iter().map(one).fold(0, u8::max)
 }
 
 fn run(runner: &Runner, job: &Job) -> Result<u8, Error> {
@@ -120,7 +146,7 @@ fn run(runner: &Runner, job: &Job) -> Result<u8, Error> {
 fn check(runner: &Runner, job: &Job) -> Result<u8, Error> {
     let summary = runner.check(job)?;
     if runner.is_root() {
-        write!(std::io::stdout(), "{summary}").ok();
+        show(summary);
     }
     Ok(0)
 }
@@ -128,18 +154,39 @@ fn check(runner: &Runner, job: &Job) -> Result<u8, Error> {
 /// The error is reported while MPI is still up, so that no rank's exit can cut the message off.
 fn on_all_ranks(
     arguments: &JobArguments,
+    member: Option<usize>,
     action: fn(&Runner, &Job) -> Result<u8, Error>,
 ) -> Result<u8, Error> {
     let runner = Runner::start(arguments.threads.map(usize::from))?;
-    Ok(action(&runner, &arguments.job()).unwrap_or_else(|error| failure(&error, runner.is_root())))
+    if !runner.is_root() {
+        log::set_max_level(log::LevelFilter::Error);
+    }
+    let mut job = arguments.job();
+    job.member = member;
+    Ok(action(&runner, &job).unwrap_or_else(|error| failure(&error, runner.is_root())))
 }
 
-pub fn main() -> ExitCode {
+/// Prints a command's answer. Names from files must not be able to command the terminal.
+fn show(text: String) -> u8 {
+    let text = text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    write!(std::io::stdout(), "{text}").map_or(0, |()| 0)
+}
+
+/// The whole of the `jiban` command.
+pub fn command_line() -> ExitCode {
     let command = Arguments::parse().command;
     logger::install();
     let code = match command {
-        Command::Run(arguments) => on_all_ranks(&arguments, run),
-        Command::Check(arguments) => on_all_ranks(&arguments, check),
+        Command::Run { job, member } => on_all_ranks(&job, member, run),
+        Command::Check(job) => on_all_ranks(&job, None, check),
+        Command::Submit { job, dry_run } => {
+            let asked = job
+                .threads
+                .iter()
+                .fold(job.job(), |job, count| job.set("slurm.threads", &count.to_string()));
+            submit(&asked, dry_run).map(show)
+        }
+        Command::Status { folder } => status(&folder).map(show),
         Command::Export(arguments) => export(arguments),
         Command::Inspect { files } => Ok(inspect(&files)),
     };

@@ -54,10 +54,15 @@ fn put_dataset(file: &mut netcdf::FileMut, dataset: &Dataset) -> netcdf::Result<
 }
 
 /// HDF5 prints its internal errors, even expected ones, on every thread but the first that used it.
+/// And its clean-up at exit crashes on a file that a full disk kept it from closing.
 fn silence_hdf5() {
     type SetHandler = unsafe extern "C" fn(i64, *const (), *const ()) -> i32;
-    // SAFETY: the symbol, if loaded, has this signature; the default stack and no handler are valid.
+    // SAFETY: the symbols, if loaded, have these signatures; the default stack and no handler are valid.
     unsafe {
+        let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"H5dont_atexit".as_ptr());
+        if let Some(forgo) = std::mem::transmute::<*mut libc::c_void, Option<unsafe extern "C" fn() -> i32>>(symbol) {
+            forgo();
+        }
         let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"H5Eset_auto2".as_ptr());
         if let Some(set) = std::mem::transmute::<*mut libc::c_void, Option<SetHandler>>(symbol) {
             set(0, std::ptr::null(), std::ptr::null());

@@ -309,6 +309,11 @@ impl Section {
         self.0.place()
     }
 
+    /// An empty table, as if it stood under this key.
+    pub fn blank(&self, key: &str) -> Setting {
+        Setting::new(key, toml::Table::new().into(), self.place(), false)
+    }
+
     /// Only what the user wrote.
     pub fn get(&self, key: &str) -> Option<Setting> {
         self.0.child(key).filter(|setting| !setting.0.is_default)

@@ -1,6 +1,7 @@
 //! The top level of a job file, and the order of its steps.
 
 use super::Job;
+use super::slurm::Request;
 use crate::error::{Error, Result, suggest};
 use crate::formats::Warnings;
 use crate::formats::settings::Setting;
@@ -19,6 +20,9 @@ pub struct Step {
 pub struct JobFile {
     pub root: Setting,
     pub projection: Option<Projection>,
+    /// In seconds.
+    pub checkpoint_interval: f64,
+    pub slurm: Request,
     /// Each after the steps that it needs, and otherwise as written.
     pub steps: Vec<Step>,
 }
@@ -75,29 +79,29 @@ fn in_order(mut waiting: Vec<Step>) -> Result<Vec<Step>> {
     Ok(ordered)
 }
 
-/// Applies `--set`; the leading `steps.` may be left out.
-fn change(root: &Setting, key: &str, value: &str) -> Result<()> {
-    let (mut path, place) = (key.split('.').collect::<Vec<_>>(), format!("--set {key}={value}"));
+/// The parts of a dotted key, whose leading `steps.` may be left out.
+pub fn full_key<'a>(root: &Setting, key: &'a str) -> Result<Vec<&'a str>> {
+    let mut path: Vec<_> = key.split('.').collect();
     let steps = root.child("steps").map(|steps| steps.children()).unwrap_or_default();
     let names: Vec<_> = steps.iter().map(Setting::key).collect();
     if path.len() > 1 && root.child(path[0]).is_none() && names.contains(&path[0]) {
         path.insert(0, "steps");
     }
-    if let ["steps", name, _, ..] = path[..]
-        && !names.contains(&name)
-    {
-        return Err(Error::input(format!("there is no step `{name}`"))
-            .at(place)
-            .help(suggest(name, &names)));
+    match path[..] {
+        ["steps", name, _, ..] if !names.contains(&name) => {
+            Err(Error::input(format!("there is no step `{name}`")).help(suggest(name, &names)))
+        }
+        _ => Ok(path),
     }
-    root.assign(&path, value, &place)
 }
 
 impl JobFile {
     pub fn read(job: &Job, warnings: &mut Warnings) -> Result<Self> {
         let root =
             Setting::parse(&TextFile::decode(&job.path, &read_bytes(&job.path)?, warnings)?)?;
-        job.changes.iter().try_for_each(|(key, value)| change(&root, key, value))?;
+        for (key, value, place) in &job.changes {
+            root.assign(&full_key(&root, key).map_err(|error| error.at(place))?, value, place)?;
+        }
         // Before the keys, since a later format may have others.
         if let Some(format) = root.child("format")
             && format.whole(1..=usize::MAX >> 1).map_err(|_| format.expected("1"))? > FORMAT_VERSION
@@ -106,7 +110,14 @@ impl JobFile {
                 .error("the job's format is newer than this program")
                 .help(format!("update jiban; this version reads format {FORMAT_VERSION}")));
         }
-        let top = root.section(&["format", "projection", "steps"])?;
+        let top = root.section(&[
+            "format",
+            "projection",
+            "checkpoint_every_s",
+            "steps",
+            "sweep",
+            "slurm",
+        ])?;
         top.need("format").map_err(|error| error.help("begin the file with `format = 1`"))?;
         let steps = top.get("steps").filter(Setting::is_table).map(|steps| steps.children());
         let steps = steps.filter(|steps| !steps.is_empty()).ok_or_else(|| {
@@ -117,6 +128,8 @@ impl JobFile {
         let steps = steps.into_iter().map(|step| read_step(step, &names)).collect::<Result<_>>()?;
         Ok(Self {
             projection: top.optional("projection", read_projection)?,
+            checkpoint_interval: top.or("checkpoint_every_s", 600).between(1e-3, 1e9)?,
+            slurm: Request::read(&top)?,
             steps: in_order(steps)?,
             root,
         })

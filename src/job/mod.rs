@@ -1,29 +1,38 @@
 //! Job files, and running their steps.
 
+mod director;
 mod export;
 mod file;
 mod inspect;
 mod output;
 mod runner;
+mod slurm;
+mod status;
+mod sweep;
 
 use std::path::PathBuf;
 
 pub use export::Export;
 pub use inspect::inspect;
 pub use runner::{Outcome, Runner};
+pub use slurm::submit;
+pub use status::status;
 
 /// A job file, and how to run it.
 #[derive(Clone, Debug)]
 pub struct Job {
     path: PathBuf,
     output: Option<PathBuf>,
-    changes: Vec<(String, String)>,
+    /// Each key with its value, and where it was given.
+    changes: Vec<(String, String, String)>,
+    /// The one member of a sweep to run; 0 for none, but only the steps that they share.
+    pub(crate) member: Option<usize>,
 }
 
 impl Job {
     /// The job in this TOML file, which is read when the job is run or checked.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), output: None, changes: Vec::new() }
+        Self { path: path.into(), output: None, changes: Vec::new(), member: None }
     }
 
     /// Puts the results in this folder instead of `out/<job name>`.
@@ -36,11 +45,15 @@ impl Job {
     /// Changes a value, as `--set KEY=VALUE` does.
     #[must_use]
     pub fn set(mut self, key: &str, value: &str) -> Self {
-        self.changes.push((key.trim().to_owned(), value.to_owned()));
+        self.changes.push((
+            key.trim().to_owned(),
+            value.to_owned(),
+            format!("--set {}={value}", key.trim()),
+        ));
         self
     }
 
-    fn output_folder(&self) -> PathBuf {
+    pub(crate) fn output_folder(&self) -> PathBuf {
         let by_name = || PathBuf::from("out").join(self.path.file_stem().unwrap_or_default());
         self.output.clone().unwrap_or_else(by_name)
     }

@@ -4,20 +4,26 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::file::{JobFile, Step};
+use crate::checkpoint::{Checkpoints, is_asked_to_stop};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::{self, Draft};
 use crate::parallel::Resources;
 use crate::tasks::{Prepared, checksum};
 
+/// The folder of the steps' checkpoints.
+pub const CHECKPOINTS: &str = "checkpoints";
+/// A lock that `status` or a dying run holds is waited for this many times 50 ms.
+const PATIENCE: usize = 20;
+
 pub struct OutputFolder {
-    path: PathBuf,
+    pub path: PathBuf,
     /// The system releases the lock when the process ends, however it ends.
     _lock: File,
 }
 
 /// Changes whenever the step's result would.
-fn fingerprint(job: &JobFile, step: &Step, prepared: &Prepared) -> String {
+pub fn fingerprint(job: &JobFile, step: &Step, prepared: &Prepared) -> String {
     let mut settings = step.settings.to_toml(false);
     if let Some(table) = settings.as_table_mut() {
         let mut entries: Vec<_> = std::mem::take(table).into_iter().collect();
@@ -34,8 +40,21 @@ fn fingerprint(job: &JobFile, step: &Step, prepared: &Prepared) -> String {
     )
 }
 
+/// Says what wrote a result, and for which step and task of which job.
+pub fn stamp(result: &mut Dataset, job: &JobFile, [step, task]: [&str; 2]) {
+    let program = concat!("jiban ", env!("CARGO_PKG_VERSION"));
+    result.set("title", format!("Step `{step}` of a jiban job"));
+    result.set("source", program);
+    result.set("history", format!("{:.0} written by {program}", jiff::Timestamp::now()));
+    result.set("program_version", env!("CARGO_PKG_VERSION"));
+    result.set("step", step);
+    result.set("task", task);
+    result.set("job", toml::to_string(&job.root.to_toml(true)).unwrap_or_default());
+}
+
 impl OutputFolder {
-    pub fn open(path: &Path) -> Result<Self> {
+    /// Unless it `waits`, another run in the folder is an error.
+    pub fn open(path: &Path, waits: bool) -> Result<Self> {
         let unusable = |error: std::io::Error| {
             Error::run(format!("cannot write to the output folder: {error}"))
                 .in_file(path)
@@ -45,12 +64,37 @@ impl OutputFolder {
         tempfile::tempfile_in(path).map_err(unusable)?;
         let lock = File::open(path).map_err(unusable)?;
         // Some cluster file systems have no locks; that must not stop a run.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::run("another run is writing to this folder")
-                .in_file(path)
-                .help("wait for it, or choose another with --output"));
+        for tries in (0..).take_while(|_| matches!(lock.try_lock(), Err(TryLockError::WouldBlock)))
+        {
+            if tries == PATIENCE && !waits {
+                return Err(Error::run("another run is writing to this folder")
+                    .in_file(path)
+                    .help("wait for it, or choose another with --output"));
+            } else if is_asked_to_stop() {
+                return Err(Error::stopped());
+            }
+            std::thread::sleep(std::time::Duration::from_millis(50));
         }
         Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+
+    pub fn is_in_use(path: &Path) -> bool {
+        File::open(path).is_ok_and(|lock| lock.try_lock_shared().is_err())
+    }
+
+    /// Those of other settings or inputs stay until the step is done, but are not used.
+    pub fn checkpoints(&self, step: &str, fingerprint: &str, interval: f64) -> Checkpoints {
+        let all = self.path.join(CHECKPOINTS).join(step);
+        if all.exists() && !all.join(fingerprint).exists() {
+            log::info!("{step}: its checkpoint is of other settings or inputs, and is not used");
+        }
+        let own = all.join(fingerprint);
+        Checkpoints::new(std::path::absolute(&own).unwrap_or(own), interval)
+    }
+
+    pub fn forget_checkpoints(&self, step: &str) {
+        std::fs::remove_dir_all(self.path.join(CHECKPOINTS).join(step)).ok();
+        std::fs::remove_dir(self.path.join(CHECKPOINTS)).ok();
     }
 
     pub fn result_path(&self, step: &str) -> PathBuf {
@@ -58,10 +102,9 @@ impl OutputFolder {
     }
 
     /// The attributes of the step's result, if the same settings and inputs made it.
-    pub fn current(&self, job: &JobFile, step: &Step, prepared: &Prepared) -> Option<Dataset> {
-        let stored = netcdf::read_attributes(&self.result_path(step.name())).ok()?;
-        (stored.text_attribute("fingerprint")? == fingerprint(job, step, prepared))
-            .then_some(stored)
+    pub fn current(&self, step: &str, fingerprint: &str) -> Option<Dataset> {
+        let stored = netcdf::read_attributes(&self.result_path(step)).ok()?;
+        (stored.text_attribute("fingerprint")? == fingerprint).then_some(stored)
     }
 
     pub fn write(
@@ -71,17 +114,10 @@ impl OutputFolder {
         (job, step, prepared): (&JobFile, &Step, &Prepared),
         resources: &Resources,
     ) -> Result<PathBuf> {
-        let program = concat!("jiban ", env!("CARGO_PKG_VERSION"));
         let task = step.settings.child("task").map(|task| task.text().map(str::to_owned));
         let inputs =
             prepared.inputs.iter().map(|input| format!("{}  {}\n", input.checksum, input.name));
-        result.set("title", format!("Step `{}` of a jiban job", step.name()));
-        result.set("source", program);
-        result.set("history", format!("{:.0} written by {program}", jiff::Timestamp::now()));
-        result.set("program_version", env!("CARGO_PKG_VERSION"));
-        result.set("step", step.name());
-        result.set("task", task.transpose()?.unwrap_or_default());
-        result.set("job", toml::to_string(&job.root.to_toml(true)).unwrap_or_default());
+        stamp(&mut result, job, [step.name(), &task.transpose()?.unwrap_or_default()]);
         result.set("input_checksums", inputs.collect::<String>());
         result.set("fingerprint", fingerprint(job, step, prepared));
         result.set("ranks", resources.ranks as i32);

@@ -2,8 +2,8 @@
 
 use mpi::traits::{Communicator, Destination, Source};
 
-use super::World;
 use super::world::Tag;
+use super::{Activity, World};
 
 /// The buffers shared with one neighbour.
 pub struct Link {
@@ -38,10 +38,12 @@ impl World {
                 ));
             }
             meanwhile();
-            for (receive, send) in requests {
-                receive.wait_without_status();
-                send.wait_without_status();
-            }
+            Activity::Waiting.during(|| {
+                for (receive, send) in requests {
+                    receive.wait_without_status();
+                    send.wait_without_status();
+                }
+            });
         });
     }
 }

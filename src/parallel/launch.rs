@@ -35,7 +35,12 @@ impl Launch {
         let cores = machine::allowed_cores();
         let sharing = node.all_gather(&cores).iter().filter(|other| **other == cores).count();
         let allowed = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = threads.unwrap_or(allowed / sharing).max(1);
+        // Where SLURM does not bind tasks, its allocation still says which cores are ours.
+        let slurm = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
+        let of_task = slurm("SLURM_CPUS_PER_TASK").filter(|_| launched);
+        let of_node = slurm("SLURM_CPUS_ON_NODE").map_or(usize::MAX, |cores| cores / node.size());
+        let share = of_task.map_or(of_node.min(allowed / sharing), |cores| cores.min(allowed));
+        let threads = threads.unwrap_or(share).max(1);
 
         let world = World::new(communicator, thread_pool(threads)?);
         let memory = machine::memory_limit().map(|bytes| bytes / node.size() as f64);

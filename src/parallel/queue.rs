@@ -21,6 +21,22 @@ impl World {
         work: impl Fn(usize) -> T + Sync,
         mut finished: impl FnMut(usize, &T),
     ) -> Vec<T> {
+        let mut results = Vec::new();
+        self.deal_each(count, work, |item, result| {
+            finished(item, &result);
+            results.push((item, result));
+        });
+        results.sort_by_key(|(item, _)| *item);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// The same, with each result handed over on the root as it arrives.
+    pub fn deal_each<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        count: usize,
+        work: impl Fn(usize) -> T + Sync,
+        mut finished: impl FnMut(usize, T),
+    ) {
         // The first items go round the ranks, so that few items still reach them all.
         let threads = self.all_gather(&self.pool.current_num_threads());
         let turns = 0..threads.iter().copied().max().unwrap_or(1);
@@ -31,7 +47,7 @@ impl World {
         let mut undealt = first_owners.len()..count;
 
         let (sender, local) = mpsc::channel();
-        let mut results = Vec::new();
+        let mut arrived = 0;
         self.pool.in_place_scope(|scope| {
             let start = |item: usize| {
                 let (sender, work) = (sender.clone(), &work);
@@ -56,7 +72,7 @@ impl World {
                     None => running -= 1,
                 }
             }
-            while self.is_root() && results.len() < count {
+            while self.is_root() && arrived < count {
                 let (item, result) = if let Some(result) = next_local(Duration::ZERO) {
                     undealt.next().map(start);
                     result
@@ -70,12 +86,10 @@ impl World {
                 } else {
                     continue;
                 };
-                finished(item, &result);
-                results.push((item, result));
+                finished(item, result);
+                arrived += 1;
             }
         });
-        results.sort_by_key(|(item, _)| *item);
-        results.into_iter().map(|(_, result)| result).collect()
     }
 }
 

@@ -9,6 +9,7 @@ use rayon::ThreadPool;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Activity;
 use crate::error::Result;
 
 /// MPI counts in 32 bits, so longer messages go in pieces.
@@ -88,7 +89,7 @@ impl World {
         let value = self.is_root().then(make);
         let mut bytes = value.as_ref().map(encode).unwrap_or_default();
         let mut length = bytes.len() as u64;
-        world.process_at_rank(0).broadcast_into(&mut length);
+        Activity::Waiting.during(|| world.process_at_rank(0).broadcast_into(&mut length));
         bytes.resize(length as usize, 0);
         bytes.chunks_mut(PIECE).for_each(|piece| world.process_at_rank(0).broadcast_into(piece));
         value.unwrap_or_else(|| decode(&bytes))
@@ -124,8 +125,17 @@ impl World {
     pub fn sum(&self, value: f64) -> f64 {
         let Some(world) = &self.communicator else { return value };
         let mut total = 0.0;
-        world.all_reduce_into(&value, &mut total, SystemOperation::sum());
+        Activity::Waiting
+            .during(|| world.all_reduce_into(&value, &mut total, SystemOperation::sum()));
         total
+    }
+
+    pub fn greatest(&self, value: i32) -> i32 {
+        let Some(world) = &self.communicator else { return value };
+        let mut greatest = 0;
+        Activity::Waiting
+            .during(|| world.all_reduce_into(&value, &mut greatest, SystemOperation::max()));
+        greatest
     }
 
     fn peer(&self, rank: usize) -> mpi::topology::Process<'_> {
@@ -144,7 +154,8 @@ impl World {
     pub(super) fn receive<T: DeserializeOwned>(&self, rank: usize, tag: Tag) -> T {
         let mut bytes = Vec::new();
         loop {
-            let (piece, _) = self.peer(rank).receive_vec_with_tag::<u8>(tag as i32);
+            let (piece, _) =
+                Activity::Waiting.during(|| self.peer(rank).receive_vec_with_tag::<u8>(tag as i32));
             bytes.extend_from_slice(&piece);
             if piece.len() < PIECE {
                 return decode(&bytes);

@@ -4,6 +4,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
 
 use super::genetic::GeneticSettings;
 use super::{Accuracy, Candidate, Population, Problem};
@@ -13,6 +14,7 @@ const BLEND: f64 = 0.5;
 /// The temperature falls by this factor over the run, as exp(−c√generation).
 const COOLING: f64 = 1e3;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct AnnealedPopulation {
     settings: GeneticSettings,
     /// Best first.

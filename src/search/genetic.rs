@@ -24,13 +24,14 @@ pub struct GeneticSettings {
 /// The lower limits of high and of middling diversity.
 const DIVERSITY_LEVELS: [f64; 2] = [0.1, 0.02];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Individual {
     /// One Gray code for each parameter.
     genes: Vec<u32>,
     misfit: f64,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct GrayPopulation {
     settings: GeneticSettings,
     /// Whether the better half of each generation replaces the worse half of the tournaments' winners.

@@ -4,12 +4,15 @@
 //! outcome does not depend on which rank or thread holds which island.
 
 use rayon::prelude::*;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::annealing::AnnealedPopulation;
 use super::genetic::{GeneticSettings, GrayPopulation};
 use super::least_squares::descend;
 use super::{Accuracy, Candidate, Population, Problem, Search, random_stream};
+use crate::checkpoint::Notebook;
+use crate::error::Result;
 use crate::parallel::World;
 
 const ROUGH_ITERATIONS: usize = 100;
@@ -53,10 +56,16 @@ pub struct IslandOutcome {
     pub history: Vec<f64>,
 }
 
-struct Island<P> {
+#[derive(Clone, Serialize, Deserialize)]
+enum Breed {
+    Gray(GrayPopulation),
+    Annealed(AnnealedPopulation),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Island {
     number: usize,
-    problem: P,
-    population: Box<dyn Population>,
+    breed: Breed,
     /// The best so far. What least squares finds stays out of the population, which it would take over.
     best: Candidate,
     starts: Vec<Vec<f64>>,
@@ -66,7 +75,14 @@ struct Island<P> {
 /// What the islands of one rank send to their neighbours, by island number.
 type Emigrants = Vec<(usize, Vec<Candidate>)>;
 
-impl<P: Problem> Island<P> {
+impl Island {
+    fn population(&mut self) -> &mut dyn Population {
+        match &mut self.breed {
+            Breed::Gray(population) => population,
+            Breed::Annealed(population) => population,
+        }
+    }
+
     fn consider(&mut self, candidate: Candidate) {
         if candidate.misfit < self.best.misfit {
             self.best = candidate;
@@ -76,6 +92,7 @@ impl<P: Problem> Island<P> {
     /// Takes in the neighbour's emigrants, evolves, and gives its own.
     fn epoch(
         &mut self,
+        problem: &mut impl Problem,
         settings: &IslandSettings,
         generations: usize,
         arrivals: &Emigrants,
@@ -83,29 +100,30 @@ impl<P: Problem> Island<P> {
         let neighbour =
             arrivals.iter().find(|(from, _)| (from + 1) % settings.islands == self.number);
         if let Some((_, immigrants)) = neighbour.filter(|_| settings.islands > 1) {
-            self.population.receive(immigrants);
+            self.population().receive(immigrants);
         }
         for _ in 0..generations {
             if self.history.last().is_some_and(|misfit| *misfit < settings.enough) {
                 break;
             }
-            self.population.evolve(&mut self.problem);
-            let leader = self.population.candidates().next();
+            self.population().evolve(problem);
+            let leader = self.population().candidates().next();
             self.history.extend(leader.as_ref().map(|leader| leader.misfit));
             leader.into_iter().for_each(|leader| self.consider(leader));
         }
-        let fresh = self.population.candidates().find(|one| !self.starts.contains(&one.point));
+        let ranked: Vec<_> = self.population().candidates().collect();
+        let fresh = ranked.into_iter().find(|one| !self.starts.contains(&one.point));
         if let Some(start) = fresh.filter(|_| settings.polish == Polish::BeforeEachMigration) {
-            let end = descend(&mut self.problem, &start.point, Accuracy::Rough, ROUGH_ITERATIONS);
+            let end = descend(problem, &start.point, Accuracy::Rough, ROUGH_ITERATIONS);
             self.consider(end);
             self.starts.push(start.point);
         }
-        self.population.candidates().take(settings.migrants).collect()
+        self.population().candidates().take(settings.migrants).collect()
     }
 
-    fn finish(mut self, polish: Polish) -> (usize, IslandOutcome) {
+    fn finish(self, problem: &mut impl Problem, polish: Polish) -> (usize, IslandOutcome) {
         let iterations = if polish == Polish::Never { 0 } else { FINAL_ITERATIONS };
-        let best = descend(&mut self.problem, &self.best.point, Accuracy::Full, iterations);
+        let best = descend(problem, &self.best.point, Accuracy::Full, iterations);
         (self.number, IslandOutcome { best, history: self.history })
     }
 }
@@ -118,56 +136,71 @@ fn on_threads<R: Send>(team: Option<&World>, work: impl FnOnce() -> R + Send) ->
 }
 
 impl<P: Problem, F: Fn() -> P + Sync> Search<'_, F> {
-    fn island(&self, settings: &IslandSettings, number: usize) -> Island<P> {
-        let (mut problem, rng) =
-            ((self.make_problem)(), random_stream(self.seed, number, self.name));
-        let mut population: Box<dyn Population> = match settings.breeding {
-            Breeding::Annealed(heat) => Box::new(AnnealedPopulation::new(
-                settings.genetic,
+    fn island(&self, problem: &mut P, settings: &IslandSettings, number: usize) -> Island {
+        let (rng, genetic) = (random_stream(self.seed, number, self.name), settings.genetic);
+        let breed = match settings.breeding {
+            Breeding::Annealed(heat) => Breed::Annealed(AnnealedPopulation::new(
+                genetic,
                 heat,
                 settings.generations,
                 rng,
-                &mut problem,
+                problem,
             )),
-            breeding => Box::new(GrayPopulation::new(
-                settings.genetic,
+            breeding => Breed::Gray(GrayPopulation::new(
+                genetic,
                 breeding == Breeding::Thesis,
                 rng,
-                &mut problem,
+                problem,
             )),
         };
-        let mut best = Candidate { point: vec![0.5; problem.dimension()], misfit: f64::INFINITY };
+        let best = Candidate { point: vec![0.5; problem.dimension()], misfit: f64::INFINITY };
+        let mut island = Island { number, breed, best, starts: Vec::new(), history: Vec::new() };
         if let Some(start) = self.start.clone().filter(|_| number == 0) {
-            best = Candidate { misfit: problem.misfit(&start, Accuracy::Rough), point: start };
-            population.receive(std::slice::from_ref(&best));
+            let start = Candidate { misfit: problem.misfit(&start, Accuracy::Rough), point: start };
+            island.population().receive(std::slice::from_ref(&start));
+            island.best = start;
         }
-        Island { number, problem, population, best, starts: Vec::new(), history: Vec::new() }
+        island
     }
 
+    /// Between migrations, the islands can be saved on `page` of the notebook.
     pub(super) fn run_islands(
         &self,
         settings: IslandSettings,
-        team: Option<&World>,
-    ) -> Vec<IslandOutcome> {
+        notebook: &mut Notebook,
+        page: &str,
+    ) -> Result<Vec<IslandOutcome>> {
+        let team = notebook.team;
         let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
+        let (done, saved, mut emigrants): (usize, Vec<Island>, Emigrants) =
+            notebook.recall(page).unwrap_or_default();
+        let begin = |number: usize| {
+            let (mut problem, own) =
+                ((self.make_problem)(), saved.iter().find(|own| own.number == number));
+            (own.cloned().unwrap_or_else(|| self.island(&mut problem, &settings, number)), problem)
+        };
         let mine = (rank..settings.islands).into_par_iter().step_by(ranks);
-        let mut islands: Vec<_> =
-            on_threads(team, || mine.map(|number| self.island(&settings, number)).collect());
-        let mut emigrants = Emigrants::new();
-        for first in (0..settings.generations).step_by(settings.migration_interval) {
+        let mut islands: Vec<_> = on_threads(team, || mine.map(begin).collect());
+        for first in (done..settings.generations).step_by(settings.migration_interval) {
             let generations = settings.migration_interval.min(settings.generations - first);
-            let epoch = |island: &mut Island<P>| {
-                (island.number, island.epoch(&settings, generations, &emigrants))
+            let epoch = |(island, problem): &mut (Island, P)| {
+                (island.number, island.epoch(problem, &settings, generations, &emigrants))
             };
-            let leaving: Emigrants =
-                on_threads(team, || islands.par_iter_mut().map(epoch).collect());
-            emigrants = team.map(|team| team.all_gather(&leaving).concat()).unwrap_or(leaving);
+            emigrants =
+                of_all(team, on_threads(team, || islands.par_iter_mut().map(epoch).collect()));
+            let all = || of_all(team, islands.iter().map(|own| own.0.clone()).collect());
+            notebook.pause(page, || (first + generations, all(), &emigrants))?;
         }
-        let finished: Vec<_> = on_threads(team, || {
-            islands.into_par_iter().map(|island| island.finish(settings.polish)).collect()
-        });
-        let mut outcomes = team.map(|team| team.all_gather(&finished).concat()).unwrap_or(finished);
+        let finish =
+            |(island, mut problem): (Island, P)| island.finish(&mut problem, settings.polish);
+        let mut outcomes =
+            of_all(team, on_threads(team, || islands.into_par_iter().map(finish).collect()));
         outcomes.sort_by_key(|(number, _)| *number);
-        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+        Ok(outcomes.into_iter().map(|(_, outcome)| outcome).collect())
     }
+}
+
+/// The items of all the team's ranks.
+fn of_all<T: Serialize + DeserializeOwned + Clone>(team: Option<&World>, own: Vec<T>) -> Vec<T> {
+    team.map(|team| team.all_gather(&own).concat()).unwrap_or(own)
 }

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::islands::{IslandOutcome, IslandSettings};
 use super::least_squares::{alternate, descend};
 use super::{Accuracy, Problem};
-use crate::parallel::World;
+use crate::checkpoint::Notebook;
+use crate::error::Result;
 
 const ITERATIONS: usize = 500;
 
@@ -33,16 +34,18 @@ impl Method {
 }
 
 impl<P: Problem, F: Fn() -> P + Sync> Search<'_, F> {
-    /// On the threads of the current pool, or else dealt over the ranks of `team`, each of which
-    /// then gets the same outcome. A local method counts as one island.
-    pub fn run(&self, method: Method, team: Option<&World>) -> Vec<IslandOutcome> {
-        let mut problem = (self.make_problem)();
-        let start = self.start.clone().unwrap_or_else(|| vec![0.5; problem.dimension()]);
-        let best = match method {
-            Method::Islands(settings) => return self.run_islands(settings, team),
-            Method::LeastSquares => descend(&mut problem, &start, Accuracy::Full, ITERATIONS),
-            Method::Alternating(first) => alternate(&mut problem, &start, first),
-        };
-        vec![IslandOutcome { history: vec![best.misfit], best }]
+    /// On the threads of the current pool, or else dealt over the ranks of the notebook's team, each
+    /// of which then gets the same outcome. A local method counts as one island.
+    pub fn run(&self, method: Method, notebook: &mut Notebook) -> Result<Vec<IslandOutcome>> {
+        notebook.once(self.name, |notebook, page| {
+            let mut problem = (self.make_problem)();
+            let start = self.start.clone().unwrap_or_else(|| vec![0.5; problem.dimension()]);
+            let best = match method {
+                Method::Islands(settings) => return self.run_islands(settings, notebook, page),
+                Method::LeastSquares => descend(&mut problem, &start, Accuracy::Full, ITERATIONS),
+                Method::Alternating(first) => alternate(&mut problem, &start, first),
+            };
+            Ok(vec![IslandOutcome { history: vec![best.misfit], best }])
+        })
     }
 }

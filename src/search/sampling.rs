@@ -8,9 +8,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
 use super::{Accuracy, Problem};
+use crate::checkpoint::Notebook;
+use crate::error::Result;
 
 /// Steps between the states that are kept.
 const THINNING: usize = 5;
+/// Steps between the chances of a checkpoint, and its page in the notebook.
+const PAUSE_INTERVAL: usize = 20;
+const PAGE: &str = "chains";
 /// The share of steps that span a whole difference, and so can cross to another mode.
 const LEAPS: f64 = 0.1;
 /// One over the variance of a uniform coordinate.
@@ -68,7 +73,8 @@ impl<P: Problem> Posterior<'_, P> {
         starts: &[Vec<f64>],
         settings: SamplerSettings,
         mut rng: Xoshiro256PlusPlus,
-    ) -> Vec<Vec<Vec<f64>>> {
+        notebook: &mut Notebook,
+    ) -> Result<Vec<Vec<Vec<f64>>>> {
         let dimension = self.problem.dimension();
         let (mut states, mut past) = (Vec::new(), Vec::new());
         for start in starts.iter().cycle().take(settings.chains) {
@@ -77,7 +83,14 @@ impl<P: Problem> Posterior<'_, P> {
         }
         let (mut chains, mut scale) =
             (vec![Vec::new(); settings.chains], 2.38 / (2.0 * dimension as f64).sqrt());
-        for step in 0..settings.steps {
+        let mut first = 0;
+        if let Some(saved) = notebook.recall(PAGE) {
+            (first, states, past, chains, scale, rng) = saved;
+        }
+        for step in first..settings.steps {
+            if step > first && step % PAUSE_INTERVAL == 0 {
+                notebook.pause(PAGE, || (step, &states, &past, &chains, scale, &rng))?;
+            }
             let (burning, oldest) = (2 * step < settings.steps, past.len() / 3);
             for (point, density) in &mut states {
                 let leaps = rng.random::<f64>() < LEAPS;
@@ -105,7 +118,7 @@ impl<P: Problem> Posterior<'_, P> {
                 chain.extend((!burning).then(|| point.clone()));
             }
         }
-        chains
+        Ok(chains)
     }
 }
 

@@ -236,6 +236,23 @@ impl MeterBank {
 }
 
 impl Meter {
+    /// All that it remembers.
+    pub fn state(&mut self) -> impl Iterator<Item = &mut Lanes> {
+        let vectors = [
+            &mut self.velocity,
+            &mut self.displacement,
+            &mut self.component_peaks,
+            &mut self.vector_peaks,
+        ];
+        let swings = self
+            .swings
+            .iter_mut()
+            .flat_map(|swing| swing.states.as_flattened_mut().iter_mut().chain([&mut swing.peak]));
+        let singles = [&mut self.horizontal_peak, &mut self.peak_time];
+        let filters = self.sections.as_flattened_mut().iter_mut().chain(&mut self.strongest);
+        vectors.into_iter().flatten().chain(singles).chain(filters).chain(swings)
+    }
+
     /// I = 2 log₁₀ a + 0.94, with a in cm/s².
     fn intensity(&self) -> Lanes {
         self.strongest[0].map(|square| if square > 0.0 { square.log10() + 4.94 } else { f64::NAN })

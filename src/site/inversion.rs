@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::SiteProblem;
 use super::{Data, DataKind, Quantity, SearchSpace, Uncertainty, Weights};
+use crate::checkpoint::{Checkpoints, Notebook};
+use crate::error::Result;
 use crate::layered::LayeredModel;
 use crate::parallel::World;
 use crate::search::{Accuracy, Method, Problem, SamplerSettings, Search, random_stream};
@@ -72,7 +74,7 @@ impl Stage {
 }
 
 impl Inversion {
-    fn trial(&self, site: &Site, number: usize, team: Option<&World>) -> Trial {
+    fn trial(&self, site: &Site, number: usize, notebook: &mut Notebook) -> Result<Trial> {
         let Site { name, data, space, start } = site;
         let mut model = start
             .as_ref()
@@ -103,7 +105,7 @@ impl Inversion {
                     make_problem,
                     start,
                 }
-                .run(method, team);
+                .run(method, notebook)?;
                 islands = (outcomes.into_iter())
                     .map(|outcome| {
                         (
@@ -119,20 +121,20 @@ impl Inversion {
             }
             stage_misfits.push(joint.misfit(&space.point_of(&model), Accuracy::Full));
         }
-        Trial {
+        Ok(Trial {
             fit: Fit { model, misfit: stage_misfits[self.stages.len() - 1] },
             stage_misfits,
             islands,
-        }
+        })
     }
 
-    fn invert(&self, site: &Site, team: Option<&World>) -> Profile {
-        let trials: Vec<_> =
-            (0..self.trials).map(|number| self.trial(site, number, team)).collect();
+    fn invert(&self, site: &Site, mut notebook: Notebook) -> Result<Profile> {
+        let trials = (0..self.trials).map(|number| self.trial(site, number, &mut notebook));
+        let trials: Vec<_> = trials.collect::<Result<_>>()?;
         let best = least(&trials, |trial| trial.fit.misfit).clone();
         let mut problem = SiteProblem::new(&site.space, &site.data, &self.weights);
         let fitted = problem.predict(&site.space.point_of(&best.fit.model)).to_vec();
-        let wanted = team.is_none_or(World::is_root)
+        let wanted = notebook.team.is_none_or(World::is_root)
             && site.space.dimension() > 0
             && best.fit.misfit.is_finite();
         let uncertainty = self.sampler.filter(|_| wanted).map(|settings| {
@@ -150,34 +152,45 @@ impl Inversion {
                 &self.depths,
                 settings,
                 rng,
+                &mut notebook.alone(),
             )
         });
-        Profile {
+        let uncertainty = uncertainty.transpose()?;
+        Ok(Profile {
             trials: trials.into_iter().map(|trial| trial.fit).collect(),
             best,
             fitted,
             uncertainty,
-        }
+        })
     }
 
-    /// The root gets a profile for each site, and calls `finished` once for each.
-    pub fn run(&self, sites: &[&Site], world: &World, mut finished: impl FnMut()) -> Vec<Profile> {
-        if sites.len() >= world.size() {
-            return world.deal(
-                sites.len(),
-                |site| self.invert(sites[site], None),
-                |_, _| finished(),
-            );
-        }
-        // With fewer sites than ranks, each site gets a team, led by one of the first ranks.
-        let site = world.rank() % sites.len();
-        let team = world.split(site);
-        let profile = self.invert(sites[site], Some(&team));
-        let mut profiles = Vec::new();
-        world.collect(team.is_root().then_some(profile), |profile| {
-            profiles.extend(profile.inspect(|_| finished()))
-        });
-        profiles
+    /// The root gets a profile for each site, and calls `advance` once for each. `journal` names this
+    /// pass over the sites among the checkpoints.
+    pub fn run(
+        &self,
+        sites: &[&Site],
+        world: &World,
+        (checkpoints, journal): (&Checkpoints, &str),
+        advance: impl FnMut(),
+    ) -> Result<Vec<Profile>> {
+        let invert = |site: usize, team: Option<&World>| {
+            self.invert(
+                sites[site],
+                Notebook::open(checkpoints, &format!("{journal}/{site}"), team),
+            )
+        };
+        checkpoints.journalled(world, (journal, sites.len()), advance, |waiting, finished| {
+            if waiting.len() >= world.size() {
+                return Checkpoints::deal(world, waiting, |site| invert(site, None), finished);
+            }
+            // With fewer sites than ranks, each site gets a team, led by one of the first ranks.
+            let site = waiting[world.rank() % waiting.len()];
+            let team = world.split(world.rank() % waiting.len());
+            let profile = invert(site, Some(&team));
+            world.collect(team.is_root().then_some((site, profile)), |led| {
+                led.into_iter().for_each(|(site, profile)| finished(site, profile));
+            });
+        })
     }
 }
 

@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::{SiteProblem, median};
 use super::{Inversion, Quantity, Site};
+use crate::checkpoint::Checkpoints;
+use crate::error::Result;
 use crate::layered::LayeredModel;
 use crate::parallel::World;
 use crate::search::{Accuracy, Problem, descend};
@@ -48,6 +50,7 @@ struct Joint<'a> {
     sites: &'a [&'a Site],
     layers: &'a [usize],
     world: &'a World,
+    checkpoints: &'a Checkpoints,
 }
 
 fn reduce(
@@ -89,7 +92,7 @@ fn reduce(
 
 impl Joint<'_> {
     fn state(&self, speeds: Vec<f64>, starts: &[LayeredModel]) -> Option<State> {
-        let Self { inversion, sites, layers, world } = *self;
+        let Self { inversion, sites, layers, world, .. } = *self;
         let parts = world.deal(
             sites.len(),
             |site| reduce(inversion, sites[site], layers, &speeds, &starts[site]),
@@ -148,10 +151,17 @@ impl Joint<'_> {
         sites.collect()
     }
 
-    fn search(&self, sites: &[&Site]) -> Vec<LayeredModel> {
-        let profiles =
-            Inversion { sampler: None, ..self.inversion.clone() }.run(sites, self.world, || ());
-        self.world.share(|| profiles.into_iter().map(|profile| profile.best.fit.model).collect())
+    fn search(&self, sites: &[&Site], round: usize) -> Result<Vec<LayeredModel>> {
+        let journal = (self.checkpoints, &*format!("sites of round {}", round + 1));
+        let profiles = Inversion { sampler: None, ..self.inversion.clone() }.run(
+            sites,
+            self.world,
+            journal,
+            || (),
+        )?;
+        Ok(self
+            .world
+            .share(|| profiles.into_iter().map(|profile| profile.best.fit.model).collect()))
     }
 }
 
@@ -162,15 +172,17 @@ impl Inversion {
         sites: &[&Site],
         layers: &[usize],
         world: &World,
-    ) -> Option<SharedSpeeds> {
-        let joint = Joint { inversion: self, sites, layers, world };
-        let models = joint.search(sites);
+        checkpoints: &Checkpoints,
+    ) -> Result<Option<SharedSpeeds>> {
+        let joint = Joint { inversion: self, sites, layers, world, checkpoints };
+        let models = joint.search(sites, 0)?;
         let typical =
             |&layer: &usize| median(models.iter().map(|model| model.layers()[layer].vs).collect());
-        let mut state =
-            joint.descend(joint.state(layers.iter().filter_map(typical).collect(), &models)?);
-        for _ in 1..ROUNDS {
-            let models = joint.search(&joint.fixed_sites(&state).iter().collect::<Vec<_>>());
+        let first = joint.state(layers.iter().filter_map(typical).collect(), &models);
+        let Some(mut state) = first.map(|first| joint.descend(first)) else { return Ok(None) };
+        for round in 1..ROUNDS {
+            let models =
+                joint.search(&joint.fixed_sites(&state).iter().collect::<Vec<_>>(), round)?;
             match joint
                 .state(state.speeds.clone(), &models)
                 .filter(|next| next.squares < 0.999 * state.squares)
@@ -195,9 +207,9 @@ impl Inversion {
                 .as_ref()
                 .map_or(f64::NAN, |matrix| state.speeds[n] * (variance * matrix[(n, n)]).sqrt())
         };
-        Some(SharedSpeeds {
+        Ok(Some(SharedSpeeds {
             deviations: (0..layers.len()).map(deviation).collect(),
             sites: joint.fixed_sites(&state),
-        })
+        }))
     }
 }

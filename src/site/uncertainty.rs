@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::misfit::SiteProblem;
 use super::{Data, SearchSpace};
+use crate::checkpoint::Notebook;
+use crate::error::Result;
 use crate::layered::LayeredModel;
 use crate::search::{Accuracy, Posterior, Problem, SamplerSettings, descend, scale_reduction};
 
@@ -46,7 +48,8 @@ impl Uncertainty {
         depths: &[f64],
         settings: SamplerSettings,
         rng: Xoshiro256PlusPlus,
-    ) -> Self {
+        notebook: &mut Notebook,
+    ) -> Result<Self> {
         let starts = found
             .iter()
             .map(|model| descend(&mut problem, &space.point_of(model), Accuracy::Rough, 20));
@@ -63,7 +66,8 @@ impl Uncertainty {
         let starts: Vec<_> =
             starts.into_iter().take(1 + plausible).map(|start| start.point).collect();
 
-        let chains = Posterior { problem: &mut problem, variance }.sample(&starts, settings, rng);
+        let chains = Posterior { problem: &mut problem, variance }
+            .sample(&starts, settings, rng, notebook)?;
         let models: Vec<_> = chains.iter().flatten().map(|point| space.model(point)).collect();
         let values: Vec<_> = models.iter().map(|model| space.values(model)).collect();
         let reductions = (0..space.dimension()).map(|n| {
@@ -82,7 +86,7 @@ impl Uncertainty {
                 .map(|l| [l.thickness as f32, l.vs as f32])
                 .collect()
         };
-        Self {
+        Ok(Self {
             interface_depths: (0..space.layers().len() - 1).map(interface).collect(),
             vs30: percentiles(&models, LayeredModel::vs30),
             vs: depths
@@ -94,6 +98,6 @@ impl Uncertainty {
                 .map(|reduction| if reduction.is_nan() { f64::INFINITY } else { reduction })
                 .fold(1.0, f64::max),
             noise: variance.sqrt(),
-        }
+        })
     }
 }

@@ -17,6 +17,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::checkpoint::Checkpoints;
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
 use crate::formats::dataset::Dataset;
@@ -58,6 +59,7 @@ pub struct Run<'a> {
     pub world: &'a World,
     /// On the root, where the result goes.
     pub path: &'a Path,
+    pub checkpoints: &'a Checkpoints,
 }
 
 pub trait Task {

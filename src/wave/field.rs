@@ -32,6 +32,8 @@ pub struct Strides {
     pub component: usize,
     pub row: usize,
     pub plane: usize,
+    /// The memory variables of one block of cells.
+    pub memory: usize,
 }
 
 pub struct Field {
@@ -44,7 +46,7 @@ impl Strides {
         let component = blocks + 1;
         // Odd, so that neighbouring rows and planes do not compete for the same cache sets.
         let row = (components * component + 1 + memory_variables * blocks) | 1;
-        Self { component, row, plane: (row * (rows + HALO)) | 1 }
+        Self { component, row, plane: (row * (rows + HALO)) | 1, memory: memory_variables }
     }
 
     pub fn bytes(&self, planes: usize) -> usize {

@@ -47,6 +47,11 @@ impl Plane {
         }
     }
 
+    /// The absorber's memory variables along one axis, for both half steps, by slot.
+    pub fn absorbed(&mut self, axis: usize) -> [&mut [[Block; 3]]; 2] {
+        self.absorbed.each_mut().map(|axes| &mut axes[axis][..])
+    }
+
     /// The variables at `index`, having asked for those that are `distance` further on.
     #[inline(always)]
     fn ahead(variables: &mut [[Block; 3]], index: usize, distance: usize) -> &mut [Block; 3] {

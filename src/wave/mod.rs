@@ -18,6 +18,8 @@ mod medium;
 mod monitor;
 mod patch;
 mod receivers;
+mod run;
+mod saved;
 mod simulation;
 mod solver;
 mod sources;
@@ -31,6 +33,6 @@ mod zone;
 
 pub use attenuation::Attenuation;
 pub use grid::Grid;
+pub use run::Observer;
 pub use simulation::{Motion, ProbeSheet, Simulation, Snapshots, Timing};
-pub use solver::Observer;
 pub use survey::{COARSE_POINTS, Survey, choose_spacing, choose_zones};

@@ -20,6 +20,7 @@ const OVER_QUIETEST: f64 = 30.0;
 /// Growth that stays below this share of the peak energy does no harm.
 const HARMLESS: f64 = 1e-5;
 
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Monitor {
     /// The time at which the last source stops.
     quiet_from: f64,

@@ -123,10 +123,10 @@ impl Simulation {
     }
 
     /// One rank's columns in each zone, which lie over the same ground.
-    pub(super) fn patches(&self, ranks: usize, rank: usize) -> Vec<Patch> {
+    pub(super) fn patches(&self, layout: [usize; 2], rank: usize) -> Vec<Patch> {
         // A plane wave has no edges if the grid's opposite sides are joined.
         let periodic = self.points().any(|point| matches!(point.load, Load::PlaneWave(_)));
-        let coarsest = Patch::of(self.columns(), self.layout(ranks), rank, periodic);
+        let coarsest = Patch::of(self.columns(), layout, rank, periodic);
         (0..self.grid.zones.len() as u32)
             .rev()
             .map(|level| coarsest.refined(RATIO.pow(level)))
@@ -163,25 +163,26 @@ impl Simulation {
     pub fn bytes_per_rank(&self, ranks: usize) -> f64 {
         let (mechanisms, tuning) =
             (self.attenuation.rates.len(), Tuning { time_step: 1.0, speed: 1.0, frequency: 1.0 });
-        let zones = self.grid.zones.iter().zip(self.patches(ranks, 0)).map(|(zone, patch)| {
-            let (rows, planes) = (zone.axes[2].count, patch.counts()[1]);
-            let fields =
-                field_strides(&patch, rows, mechanisms).map(|strides| strides.bytes(planes) as f64);
-            let absorber = Absorber::new(&self.grid, zone, &patch, tuning);
-            let absorbing: usize = (0..planes)
-                .map(|j| absorber.memory_blocks(j))
-                .map(|[x, y, z]| 9 * (x + y) + 6 * z)
-                .sum();
-            // The surface, and each interface, make a row or two unlike the others: in a basin, block by block.
-            let varied = if matches!(self.earth, Earth::Basin(_)) && zone.axes[2].first == 0.0 {
-                patch.blocks()
-            } else {
-                2
-            };
-            let entries = planes * varied * rows.min(self.earth.layers().len());
-            let blocks = absorbing + entries * (4 + MODULI * (mechanisms + 1));
-            fields[0] + fields[1] + (blocks * size_of::<Block>()) as f64
-        });
+        let zones =
+            self.grid.zones.iter().zip(self.patches(self.layout(ranks), 0)).map(|(zone, patch)| {
+                let (rows, planes) = (zone.axes[2].count, patch.counts()[1]);
+                let fields = field_strides(&patch, rows, mechanisms)
+                    .map(|strides| strides.bytes(planes) as f64);
+                let absorber = Absorber::new(&self.grid, zone, &patch, tuning);
+                let absorbing: usize = (0..planes)
+                    .map(|j| absorber.memory_blocks(j))
+                    .map(|[x, y, z]| 9 * (x + y) + 6 * z)
+                    .sum();
+                // The surface, and each interface, make a row or two unlike the others: in a basin, block by block.
+                let varied = if matches!(self.earth, Earth::Basin(_)) && zone.axes[2].first == 0.0 {
+                    patch.blocks()
+                } else {
+                    2
+                };
+                let entries = planes * varied * rows.min(self.earth.layers().len());
+                let blocks = absorbing + entries * (4 + MODULI * (mechanisms + 1));
+                fields[0] + fields[1] + (blocks * size_of::<Block>()) as f64
+            });
         let ([kept, frame], team) =
             (self.part_bytes(), self.layout(ranks).iter().product::<usize>() as f64);
         let meters = self.meter_bank().bytes_per_place() as f64 * self.grid.region.len() as f64;

@@ -1,29 +1,17 @@
-//! The time loop.
+//! One rank's part of the wavefield, and its two half steps.
 
 use super::absorber::Tuning;
 use super::junction::Junction;
 use super::laws::{HalfStep, StressStep, VelocityStep};
 use super::medium::{Medium, Units};
-use super::monitor::{self, Monitor};
-use super::receivers::Recorder;
-use super::simulation::{Motion, ProbeSheet, Simulation};
+use super::simulation::Simulation;
 use super::sources::Emitters;
-use super::surface::SurfaceMeters;
 use super::survey::Survey;
 use super::zone::Zone;
 use crate::error::Result;
 use crate::parallel::World;
 use crate::rupture::Load;
 
-/// What the root is told during a run.
-pub trait Observer: Send {
-    fn stepped(&mut self);
-
-    /// One frame of one sheet, in m/s, by place and component.
-    fn snapshot(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()>;
-}
-
-/// One rank's part of the wavefield.
 pub(super) struct Solver<'a> {
     pub zones: Vec<Zone>,
     pub units: Units,
@@ -62,7 +50,7 @@ impl<'a> Solver<'a> {
         let speed = Survey::new(earth, grid).fastest(earth, attenuation);
         let tuning = Tuning { time_step, speed, frequency: *frequency };
 
-        let patches = simulation.patches(world.size(), world.rank());
+        let patches = simulation.patches(simulation.layout(world.size()), world.rank());
         let junctions = patches.windows(2).map(|pair| Junction::new(&pair[0], &pair[1])).collect();
         let zones = patches
             .into_iter()
@@ -101,59 +89,5 @@ impl<'a> Solver<'a> {
     pub fn advance_velocity(&mut self, time: f64, world: &World) {
         Self::advance(&mut self.zones, &mut self.junctions, &VelocityStep, world);
         self.emitters.push_velocities(&mut self.zones, [time, time + self.time_step]);
-    }
-}
-
-impl Simulation {
-    /// The root gets the motion.
-    pub fn run(&self, world: &World, observer: &mut impl Observer) -> Result<Option<Motion>> {
-        let working = world.rank() < self.layout(world.size()).iter().product();
-        let team = world.split(usize::from(!working));
-        let motion = working.then(|| team.among_threads(|team| self.run_on(team, observer)));
-        Ok(world.agree(motion.transpose())?.filter(|_| world.is_root()))
-    }
-
-    fn run_on(&self, world: &World, observer: &mut impl Observer) -> Result<Motion> {
-        let (timing, grid) = (self.timing, &self.grid);
-        let mut solver = Solver::new(self, world)?;
-        let unit = solver.units.velocity;
-        let mut recorder =
-            Recorder::new(self.receivers.iter().copied(), grid, &solver.zones, timing.samples);
-        let mut meters = SurfaceMeters::new(self.meter_bank(), grid, &solver.zones[0]);
-        let camera = |sheet: &ProbeSheet| Recorder::new(sheet.places(), grid, &solver.zones, 1);
-        let mut cameras: Vec<_> =
-            self.snapshots.iter().flat_map(|shots| &shots.sheets).map(camera).collect();
-        let frame_stride = self.snapshots.as_ref().map_or(1, |snapshots| snapshots.stride);
-        let ends = self
-            .sources
-            .iter()
-            .flat_map(|s| s.points.iter().map(|point| point.delay + s.pulse.end()));
-        let mut monitor = Monitor::new(ends.fold(f64::MIN, f64::max));
-
-        for step in 0..timing.steps() {
-            let time = timing.time(step);
-            solver.advance_stress(time, world);
-            let sample = (step % timing.stride == 0).then(|| {
-                meters.sample(&solver.zones[0], time, unit);
-                (step / timing.stride).checked_sub(timing.samples_before_zero)
-            });
-            if let Some(sample) = sample.flatten() {
-                recorder.sample(&solver.zones);
-                for (sheet, camera) in
-                    cameras.iter_mut().enumerate().filter(|_| sample % frame_stride == 0)
-                {
-                    camera.sample(&solver.zones);
-                    let velocity = camera.drain(world, unit);
-                    world.share(|| observer.snapshot(sample / frame_stride, sheet, &velocity))?;
-                }
-            }
-            solver.advance_velocity(time, world);
-            if (step + 1) % monitor::INTERVAL == 0 || step + 1 == timing.steps() {
-                monitor.check(time, &solver.zones, world)?;
-            }
-            observer.stepped();
-        }
-        drop(solver);
-        Ok(Motion { seismograms: recorder.drain(world, unit), maps: meters.gather(grid, world) })
     }
 }

@@ -6,11 +6,15 @@ use rayon::prelude::*;
 
 use super::field::{VX, VY, VZ};
 use super::grid::Grid;
+use super::saved::Visitor;
 use super::vertical::TO_EDGE;
 use super::zone::Zone;
 use crate::parallel::World;
 use crate::signal::{LANES, Meter, MeterBank};
 use crate::simd::{FlushDenormals, vectorised};
+
+/// In a checkpoint, the meters' quantities follow those of the wavefield.
+const FIRST_QUANTITY: usize = 1000;
 
 pub struct SurfaceMeters {
     bank: MeterBank,
@@ -20,7 +24,8 @@ pub struct SurfaceMeters {
     corner: [isize; 2],
     /// A row for each y.
     meters: Vec<Vec<Meter>>,
-    samples: usize,
+    /// The zone's planes before the region's first.
+    before: usize,
 }
 
 impl SurfaceMeters {
@@ -34,11 +39,11 @@ impl SurfaceMeters {
         let corner = [0, 1]
             .map(|axis| (nodes[axis].start + before) as isize - patch.nodes[axis].start as isize);
         let meters = vec![vec![bank.meter(); nodes[0].len().div_ceil(LANES)]; nodes[1].len()];
-        Self { bank, nodes, corner, meters, samples: 0 }
+        Self { bank, nodes, corner, meters, before }
     }
 
     /// The halos of the velocities must be up to date; `unit` is that of the field.
-    pub fn sample(&mut self, top: &Zone, time: f64, unit: f64) {
+    pub fn sample(&mut self, top: &Zone, number: usize, time: f64, unit: f64) {
         const MIDDLE: [f64; 4] = [-1.0 / 16.0, 9.0 / 16.0, 9.0 / 16.0, -1.0 / 16.0];
         self.meters.par_iter_mut().enumerate().for_each(|(row, meters)| {
             let _flush = FlushDenormals::new();
@@ -62,12 +67,38 @@ impl SurfaceMeters {
                         for (k, weight) in TO_EDGE.into_iter().enumerate() {
                             add(VZ, [i, j], k, -weight);
                         }
-                        self.bank.feed(meter, self.samples, time, velocity);
+                        self.bank.feed(meter, number, time, velocity);
                     },
                 );
             }
         });
-        self.samples += 1;
+    }
+
+    /// The meters' state in one plane of the top zone, with two words to a node.
+    pub fn visit(&mut self, plane: usize, visitor: &mut Visitor) {
+        let Some(row) = plane.checked_sub(self.before).filter(|row| self.nodes[1].contains(row))
+        else {
+            return;
+        };
+        let mut states: Vec<_> =
+            self.meters[row - self.nodes[1].start].iter_mut().map(Meter::state).collect();
+        for quantity in 0.. {
+            let mut lanes: Vec<_> = states.iter_mut().filter_map(Iterator::next).collect();
+            let mut values: Vec<f64> =
+                lanes.iter().flat_map(|lanes| **lanes).take(self.nodes[0].len()).collect();
+            if values.is_empty() {
+                return;
+            }
+            visitor(
+                [FIRST_QUANTITY + quantity, 0, 2 * self.nodes[0].start],
+                bytemuck::cast_slice_mut(&mut values),
+            );
+            lanes
+                .iter_mut()
+                .flat_map(|lanes| lanes.iter_mut())
+                .zip(values)
+                .for_each(|(own, value)| *own = value);
+        }
     }
 
     /// On the root, a map for each value of a reading.

@@ -51,8 +51,16 @@ impl Observer for Steps {
         self.0 += 1;
     }
 
-    fn snapshot(&mut self, _: usize, _: usize, _: &[f32]) -> crate::error::Result<()> {
+    fn snapshot(&mut self, _: &[f32]) -> crate::error::Result<()> {
         Ok(())
+    }
+
+    fn secure(&mut self) -> crate::error::Result<()> {
+        Ok(())
+    }
+
+    fn rewind(&mut self, _: usize, _: usize) -> crate::error::Result<bool> {
+        Ok(true)
     }
 }
 
@@ -87,7 +95,8 @@ fn simulation(
 
 fn record(mut simulation: Simulation, receivers: &[[f64; 3]]) -> Vec<f64> {
     simulation.receivers = receivers.to_vec();
-    let motion = simulation.run(&World::alone(1), &mut Steps(0)).unwrap().unwrap();
+    let motion =
+        simulation.run(&World::alone(1), &Default::default(), &mut Steps(0)).unwrap().unwrap();
     motion.seismograms.into_iter().map(f64::from).collect()
 }
 
@@ -325,7 +334,7 @@ fn the_chosen_time_step_is_stable_in_any_stack_of_layers() {
         );
         failures.extend(
             simulation
-                .run(&World::alone(1), &mut Steps(0))
+                .run(&World::alone(1), &Default::default(), &mut Steps(0))
                 .err()
                 .map(|error| format!("{rows:.0?} {error}")),
         );
@@ -340,7 +349,7 @@ fn a_wavefield_that_blows_up_stops_the_run_with_its_time_and_place() {
         simulation(earth, grid(100.0, 600.0, 1200.0, 6, &[]), 2.0, 60.0, [0.0, 0.0, 800.0]);
     simulation.timing.step *= 1.15;
     let mut steps = Steps(0);
-    let error = simulation.run(&World::alone(1), &mut steps).err().unwrap();
+    let error = simulation.run(&World::alone(1), &Default::default(), &mut steps).err().unwrap();
     assert!(!error.is_bad_input() && steps.0 < 300, "{} steps", steps.0);
     let text = error.to_string();
     let depth: f64 =

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytemuck::cast_slice_mut;
 use rayon::prelude::*;
 
 use super::absorber::{Absorber, Tuning};
@@ -13,6 +14,7 @@ use super::kernel::{Plane, Sweep};
 use super::laws::HalfStep;
 use super::medium::Medium;
 use super::patch::Patch;
+use super::saved::Visitor;
 use super::vertical::Vertical;
 use crate::error::Result;
 use crate::parallel::World;
@@ -71,6 +73,58 @@ impl Zone {
             velocity,
             stress,
         })
+    }
+
+    /// All that plane `j` carries from one step to the next: the fields, and then the memory
+    /// variables of the absorber and of attenuation.
+    pub fn visit(&mut self, j: usize, visitor: &mut Visitor) {
+        let Frame { patch, absorber, planes, vertical, .. } = &mut self.frame;
+        let (first, width, blocks) = (patch.nodes[0].start, patch.counts()[0], patch.blocks());
+        // One block in every `stride`, for the blocks of the row from `start` on.
+        let mut scattered = |place: [usize; 2], start: usize, all: &mut [Block], stride: usize| {
+            let mut run: Vec<Block> = all.iter().step_by(stride).copied().collect();
+            let count = (run.len() * WIDTH).min(width - start * WIDTH);
+            visitor(
+                [place[0], place[1], first + start * WIDTH],
+                &mut cast_slice_mut(&mut run)[..count],
+            );
+            all.iter_mut().step_by(stride).zip(run).for_each(|(own, block)| *own = block);
+        };
+        for k in 0..vertical.axis.count {
+            for (field, components, before) in
+                [(&mut self.velocity, 3, 0), (&mut self.stress, 6, 3)]
+            {
+                let Strides { component, row, plane, memory } = field.strides;
+                let (values, rest) = field.planes_mut()[j * plane + k * row..]
+                    .split_at_mut(components * component + 1);
+                (0..components).for_each(|c| {
+                    scattered([before + c, k], 0, &mut values[c * component + 1..][..blocks], 1)
+                });
+                (0..memory)
+                    .for_each(|n| scattered([27 + n, k], 0, &mut rest[n..blocks * memory], memory));
+            }
+            let sides = absorber
+                .blocks
+                .iter()
+                .enumerate()
+                .filter_map(|(b, own)| Some((b, own.as_ref()?.0)));
+            let across_x = sides.map(|(b, slot)| (0, b, k * absorber.side_blocks + slot, 1));
+            let across_y = absorber.planes[j].iter().map(|_| (1, 0, k * blocks, blocks));
+            let across_z = absorber.rows[k].iter().map(|(slot, _)| (2, 0, slot * blocks, blocks));
+            for (axis, start, slot, count) in across_x.chain(across_y).chain(across_z) {
+                for (half, memory) in planes[j].absorbed(axis).into_iter().enumerate() {
+                    let memory = memory[slot..slot + count].as_flattened_mut();
+                    (0..3).for_each(|term| {
+                        scattered(
+                            [9 + 6 * axis + 3 * half + term, k],
+                            start,
+                            &mut memory[term..],
+                            3,
+                        )
+                    });
+                }
+            }
+        }
     }
 
     /// The field that the half step reads.

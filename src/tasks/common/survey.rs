@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
+use crate::checkpoint::Checkpoints;
 use crate::error::{Error, Result};
 use crate::formats::dataset::{Dataset, Values, Variable};
 use crate::parallel::Resources;
@@ -165,7 +166,7 @@ pub trait Finding: Serialize + DeserializeOwned + Send {
 /// Works on each sound site, on whichever thread is free; `describe` then fills the root's result.
 pub fn run_sites<S: Sync, T: Finding>(
     entries: &[Entry<S>],
-    &Run { step, world, .. }: &Run,
+    &Run { step, world, checkpoints, .. }: &Run,
     work: impl Fn(&S) -> Result<T> + Sync,
     describe: impl FnOnce(&[Result<T>]) -> Dataset,
 ) -> Result<Option<Finished>> {
@@ -174,7 +175,14 @@ pub fn run_sites<S: Sync, T: Finding>(
         let Entry { site, place, .. } = &entries[index];
         site.as_ref().map_err(Error::clone).and_then(&work).map_err(|error| error.at(place))
     };
-    let outcomes = world.deal(entries.len(), one, |_, _| progress.advance());
+    let outcomes = checkpoints.journalled(
+        world,
+        ("sites", entries.len()),
+        || progress.advance(),
+        |waiting, finished| {
+            Checkpoints::deal(world, waiting, |index| Ok(one(index)), finished);
+        },
+    )?;
     if !world.is_root() {
         return Ok(None);
     }

@@ -146,18 +146,21 @@ impl Task for Invert {
         }
     }
 
-    fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
+    fn run(&self, &Run { step, world, checkpoints, .. }: &Run) -> Result<Option<Finished>> {
         let shared = (!self.shared.is_empty()).then(|| {
-            self.inversion.share_speeds(&self.sites(), &self.shared, world).ok_or_else(|| {
-                Error::run("no shared speeds suit the ranges of all sites")
-                    .help("widen the ranges, or drop `vs_increasing`")
-            })
+            self.inversion
+                .share_speeds(&self.sites(), &self.shared, world, checkpoints)?
+                .ok_or_else(|| {
+                    Error::run("no shared speeds suit the ranges of all sites")
+                        .help("widen the ranges, or drop `vs_increasing`")
+                })
         });
         let shared = shared.transpose()?;
         let sites =
             shared.as_ref().map_or_else(|| self.sites(), |shared| shared.sites.iter().collect());
         let mut progress = Progress::new(step, sites.len(), "sites", world.is_root());
-        let profiles = self.inversion.run(&sites, world, || progress.advance());
+        let profiles =
+            self.inversion.run(&sites, world, (checkpoints, "sites"), || progress.advance())?;
         Ok(world.is_root().then(|| {
             let mut finished = self.finish(&profiles);
             if let Some(shared) = &shared {

@@ -13,19 +13,19 @@ use super::common::context::{Context, is_stand_in};
 use super::common::layers;
 use super::{Estimate, Finished, Run, Task};
 use crate::basin::Earth;
+use crate::checkpoint::Log;
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::Draft;
 use crate::formats::settings::{Section, Setting};
 use crate::layered::Layer;
-use crate::parallel::Resources;
+use crate::parallel::{Activity, Resources};
 use crate::progress::Progress;
 use crate::rupture::{PointSource, magnitude_of};
 use crate::signal::Measures;
-use crate::wave::{Observer, Simulation, Snapshots, Timing};
+use crate::wave::{Observer, Simulation, Timing};
 use discretisation::{Discretisation, Region};
 pub use result::{SPECTRUM, add_spectral_axes, component_axis};
-use snapshots::FrameWriter;
 use sources::{Ground, SubfaultSummary};
 
 const KEYS: [&str; 14] = [
@@ -250,41 +250,64 @@ impl Task for Simulate {
         }
     }
 
-    fn run(&self, &Run { step, world, path }: &Run) -> Result<Option<Finished>> {
-        let begin = || {
-            let mut draft = Draft::create(path)?;
-            draft.put(&result::component_axis())?;
-            let nothing = Snapshots { stride: 1, sheets: Vec::new() };
-            FrameWriter::new(
-                draft,
-                &self.simulation,
-                self.simulation.snapshots.as_ref().unwrap_or(&nothing),
-            )
-        };
-        let frames = world.agree(world.is_root().then(begin).transpose())?;
+    fn run(&self, &Run { step, world, path, checkpoints }: &Run) -> Result<Option<Finished>> {
+        let open = || checkpoints.log("snapshots.journal");
+        let wanted = world.is_root() && self.simulation.snapshots.is_some();
+        let frames = world.agree(wanted.then(open).transpose())?.flatten();
         let progress =
             Progress::new(step, self.simulation.timing.steps(), "time steps", world.is_root());
-        let mut watch = Watch { progress, frames };
-        let motion = self.simulation.run(world, &mut watch)?;
+        let mut watch = Watch { label: step, progress, frames };
+        let Some(motion) = self.simulation.run(world, checkpoints, &mut watch)? else {
+            return Ok(None);
+        };
         drop(watch.progress);
-        Ok(motion.map(|motion| {
-            let (result, warnings) = self.finish(step, motion);
-            Finished { draft: watch.frames.map(|frames| frames.draft), warnings, ..result.into() }
-        }))
+        let mut draft = Draft::create(path)?;
+        draft.put(&result::component_axis())?;
+        if let Some((snapshots, frames)) = self.simulation.snapshots.as_ref().zip(watch.frames) {
+            Activity::Output
+                .during(|| snapshots::write(&mut draft, &self.simulation, snapshots, frames))?;
+        }
+        let (result, warnings) = self.finish(step, motion);
+        Ok(Some(Finished { draft: Some(draft), warnings, ..result.into() }))
     }
 }
 
-struct Watch {
+/// Snapshots wait among the checkpoints, since a NetCDF file does not survive a kill.
+struct Watch<'a> {
+    label: &'a str,
     progress: Progress,
-    frames: Option<FrameWriter>,
+    frames: Option<Log>,
 }
 
-impl Observer for Watch {
+impl Observer for Watch<'_> {
     fn stepped(&mut self) {
         self.progress.advance();
     }
 
-    fn snapshot(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()> {
-        self.frames.as_mut().map_or(Ok(()), |frames| frames.write(frame, sheet, velocity))
+    fn snapshot(&mut self, velocity: &[f32]) -> Result<()> {
+        self.frames.iter_mut().try_for_each(|frames| frames.append(bytemuck::cast_slice(velocity)))
+    }
+
+    fn secure(&mut self) -> Result<()> {
+        self.frames.iter().try_for_each(Log::sync)
+    }
+
+    fn rewind(&mut self, step: usize, snapshots: usize) -> Result<bool> {
+        if let Some(frames) = &mut self.frames {
+            let mut sound = 0;
+            frames.read(|frame| {
+                sound += usize::from(frame.is_some());
+                Ok(frame.is_some())
+            })?;
+            if sound < snapshots {
+                return Ok(false);
+            }
+            frames.keep(snapshots)?;
+        }
+        if step > 0 {
+            log::info!("{}: resuming from the checkpoint of time step {step}", self.label);
+        }
+        self.progress.skip(step);
+        Ok(true)
     }
 }

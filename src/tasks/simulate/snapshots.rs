@@ -1,7 +1,8 @@
-//! The `snapshots` of a simulation: what they show, and their way into the result as it runs.
+//! The `snapshots` of a simulation: what they show, and their way into the result.
 
 use super::discretisation::check_inside;
-use crate::error::Result;
+use crate::checkpoint::Log;
+use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::{Draft, FRAME_AXIS};
 use crate::formats::settings::Setting;
@@ -72,74 +73,69 @@ pub fn read(
     Ok(Snapshots { stride, sheets })
 }
 
-/// Puts frames into a result that is still being written.
-pub struct FrameWriter {
-    pub draft: Draft,
-    /// The variable of each sheet.
-    names: Vec<String>,
-}
-
-impl FrameWriter {
-    /// `draft` must have the axis `component`.
-    pub fn new(
-        mut draft: Draft,
-        simulation: &Simulation,
-        Snapshots { stride, sheets }: &Snapshots,
-    ) -> Result<Self> {
-        let mut axes = Dataset::default();
-        let times: Vec<f64> =
-            simulation.timing.sample_times().into_iter().step_by(*stride).collect();
-        if !sheets.is_empty() {
-            axes.axis(FRAME_AXIS, "time of the snapshot", times).unit("s");
-        }
-        let (mut streams, mut sections) = (Vec::new(), 1..);
-        for &ProbeSheet { origin, steps, counts } in sheets {
-            let along = |side: usize, first: f64, step: f64| {
-                (0..counts[side]).map(|n| first + n as f64 * step).collect::<Vec<_>>()
-            };
-            let spacing = steps[0][0].hypot(steps[0][1]);
-            let (name, rows, columns) = if steps[1][2] == 0.0 {
-                axes.axis("snapshot_y", "northing", along(1, origin[1], spacing)).unit("m");
-                axes.axis("snapshot_x", "easting", along(0, origin[0], spacing)).unit("m");
-                ("snapshot".to_owned(), "y", "x")
-            } else {
-                let name = format!("section{}", sections.next().unwrap_or_default());
-                let distance = format!("{name}_distance");
-                axes.axis(&format!("{name}_depth"), "depth", along(1, 0.0, spacing))
-                    .unit("m")
-                    .with("positive", "down");
-                axes.axis(&distance, "distance along the section", along(0, 0.0, spacing))
-                    .unit("m");
-                for (axis, (letter, meaning)) in
-                    [("x", "easting"), ("y", "northing")].into_iter().enumerate()
-                {
-                    axes.add(
-                        &format!("{name}_{letter}"),
-                        &[&distance],
-                        meaning,
-                        along(0, origin[axis], steps[0][axis]),
-                    )
-                    .unit("m");
-                }
-                (name, "depth", "distance")
-            };
-            streams.push([
-                format!("{name}_velocity"),
-                format!("{name}_{rows}"),
-                format!("{name}_{columns}"),
-            ]);
-        }
-        draft.put(&axes)?;
-        for [name, rows, columns] in &streams {
-            draft.open_stream(name, &["component", rows, columns], "ground velocity", "m s-1")?;
-        }
-        Ok(Self { draft, names: streams.into_iter().map(|[name, ..]| name).collect() })
+/// Copies the saved frames into a result that has the axis `component`, one at a time.
+pub fn write(
+    draft: &mut Draft,
+    simulation: &Simulation,
+    Snapshots { stride, sheets }: &Snapshots,
+    mut frames: Log,
+) -> Result<()> {
+    let mut axes = Dataset::default();
+    let times: Vec<f64> = simulation.timing.sample_times().into_iter().step_by(*stride).collect();
+    axes.axis(FRAME_AXIS, "time of the snapshot", times).unit("s");
+    let (mut streams, mut sections) = (Vec::new(), 1..);
+    for &ProbeSheet { origin, steps, counts } in sheets {
+        let along = |side: usize, first: f64, step: f64| {
+            (0..counts[side]).map(|n| first + n as f64 * step).collect::<Vec<_>>()
+        };
+        let spacing = steps[0][0].hypot(steps[0][1]);
+        let (name, rows, columns) = if steps[1][2] == 0.0 {
+            axes.axis("snapshot_y", "northing", along(1, origin[1], spacing)).unit("m");
+            axes.axis("snapshot_x", "easting", along(0, origin[0], spacing)).unit("m");
+            ("snapshot".to_owned(), "y", "x")
+        } else {
+            let name = format!("section{}", sections.next().unwrap_or_default());
+            let distance = format!("{name}_distance");
+            axes.axis(&format!("{name}_depth"), "depth", along(1, 0.0, spacing))
+                .unit("m")
+                .with("positive", "down");
+            axes.axis(&distance, "distance along the section", along(0, 0.0, spacing)).unit("m");
+            for (axis, (letter, meaning)) in
+                [("x", "easting"), ("y", "northing")].into_iter().enumerate()
+            {
+                axes.add(
+                    &format!("{name}_{letter}"),
+                    &[&distance],
+                    meaning,
+                    along(0, origin[axis], steps[0][axis]),
+                )
+                .unit("m");
+            }
+            (name, "depth", "distance")
+        };
+        streams.push([
+            format!("{name}_velocity"),
+            format!("{name}_{rows}"),
+            format!("{name}_{columns}"),
+        ]);
     }
-
-    /// `velocity` is by place and component.
-    pub fn write(&mut self, frame: usize, sheet: usize, velocity: &[f32]) -> Result<()> {
+    draft.put(&axes)?;
+    for [name, rows, columns] in &streams {
+        draft.open_stream(name, &["component", rows, columns], "ground velocity", "m s-1")?;
+    }
+    let mut count = 0;
+    frames.read(|bytes| {
+        let Some(bytes) = bytes else { return Ok(false) };
+        let values = bytes.as_chunks().0.iter().map(|word| f32::from_ne_bytes(*word));
         let by_component: Vec<f32> =
-            (0..3).flat_map(|c| velocity[c..].iter().step_by(3)).copied().collect();
-        self.draft.put_frame(&self.names[sheet], frame, &by_component)
+            (0..3).flat_map(|c| values.clone().skip(c).step_by(3)).collect();
+        draft.put_frame(&streams[count % sheets.len()][0], count / sheets.len(), &by_component)?;
+        count += 1;
+        Ok(true)
+    })?;
+    if count != simulation.frames() * sheets.len() {
+        return Err(Error::run("the snapshots were damaged on the disk during the run")
+            .help("run the same command again"));
     }
+    Ok(())
 }

@@ -1,0 +1,151 @@
+//! Saving the state of a step, so that a stopped or killed run goes on where it was.
+//!
+//! Nothing in a checkpoint depends on the ranks that wrote it, and all of it carries checksums.
+//! What fails one is passed over, in favour of what was saved before it.
+
+mod journal;
+mod notebook;
+mod signals;
+mod volume;
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub use journal::Log;
+pub use notebook::Notebook;
+pub use signals::{Listening, is_asked_to_stop};
+
+use crate::error::{Error, Result};
+use crate::parallel::{Activity, World};
+
+/// Every file begins with this. The last byte is the format's version.
+const MAGIC: &[u8; 8] = b"jibanck1";
+/// The file in which a step says how far it has come.
+pub const PROGRESS: &str = "progress.txt";
+
+/// The checkpoints of one step with one set of settings and inputs. All ranks must see the folder.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Checkpoints {
+    /// None to save nothing.
+    folder: Option<PathBuf>,
+    interval: Duration,
+}
+
+/// What a computation should do at a point where it can be saved.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Urge {
+    GoOn,
+    Save,
+    SaveAndStop,
+}
+
+impl Urge {
+    /// The strongest of all ranks'.
+    pub fn agreed(self, world: &World) -> Self {
+        [Self::GoOn, Self::Save, Self::SaveAndStop][world.greatest(self as i32) as usize]
+    }
+
+    /// What follows the saving.
+    pub fn outcome(self) -> Result<()> {
+        if self == Self::SaveAndStop { Err(Error::stopped()) } else { Ok(()) }
+    }
+}
+
+fn unwritable(path: &Path, cause: std::io::Error) -> Error {
+    Error::run(format!("cannot write the checkpoint: {cause}"))
+        .in_file(path)
+        .help("make room or mend the permissions, and run the same command again")
+}
+
+/// Its length and checksum, and then the bytes.
+fn framed(bytes: &[u8]) -> Vec<u8> {
+    let sum = crc32fast::hash(bytes).to_le_bytes();
+    [&(bytes.len() as u64).to_le_bytes()[..], &sum, bytes].concat()
+}
+
+/// The first frame's bytes, if they are sound, and what follows it. None if it is cut short.
+fn unframed(bytes: &[u8]) -> Option<(Option<&[u8]>, &[u8])> {
+    let (length, rest) = bytes.split_first_chunk()?;
+    let (sum, rest) = rest.split_first_chunk()?;
+    let (own, rest) = rest.split_at_checked(u64::from_le_bytes(*length) as usize)?;
+    let is_sound = !own.is_empty() && crc32fast::hash(own) == u32::from_le_bytes(*sum);
+    Some((is_sound.then_some(own), rest))
+}
+
+fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("a checkpoint is plain data")
+}
+
+impl Checkpoints {
+    pub fn new(folder: PathBuf, interval: f64) -> Self {
+        Self { folder: Some(folder), interval: Duration::from_secs_f64(interval) }
+    }
+
+    pub fn urge(&self, last_saved: Instant) -> Urge {
+        match &self.folder {
+            Some(_) if is_asked_to_stop() => Urge::SaveAndStop,
+            Some(_) if last_saved.elapsed() >= self.interval => Urge::Save,
+            _ => Urge::GoOn,
+        }
+    }
+
+    fn path(&self, name: &str) -> Option<PathBuf> {
+        self.folder.as_ref().map(|folder| folder.join(name))
+    }
+
+    /// The file appears whole, or not at all.
+    fn create(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> Result<()> {
+        let (Some(folder), Some(path)) = (&self.folder, self.path(name)) else { return Ok(()) };
+        let write = || {
+            fs::create_dir_all(folder)?;
+            let mut file = std::io::BufWriter::new(
+                tempfile::Builder::new().suffix(".part").tempfile_in(folder)?,
+            );
+            fill(&mut file)?;
+            let file = file.into_inner()?;
+            file.as_file().sync_all()?;
+            file.persist(&path).map(drop).map_err(Into::into)
+        };
+        Activity::Output.during(write).map_err(|cause| unwritable(&path, cause))
+    }
+
+    pub fn save(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        self.create(name, |file| file.write_all(&[MAGIC, &framed(&encode(value))[..]].concat()))
+    }
+
+    /// None if there is no such file; with a warning if it is damaged.
+    pub fn load<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        let (path, bytes) =
+            self.path(name).and_then(|path| fs::read(&path).ok().map(|bytes| (path, bytes)))?;
+        let value = bytes
+            .strip_prefix(MAGIC)
+            .and_then(|bytes| postcard::from_bytes(unframed(bytes)?.0?).ok());
+        if value.is_none() {
+            log::warn!("{} is damaged, and is passed over", path.display());
+        }
+        value
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = self.folder.iter().flat_map(fs::read_dir).flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    }
+
+    pub fn remove(&self, name: &str) {
+        self.path(name).map(fs::remove_file);
+    }
+
+    /// For `jiban status`.
+    pub fn report(&self, progress: &str) -> Result<()> {
+        self.create(PROGRESS, |file| file.write_all(progress.as_bytes()))
+    }
+}
