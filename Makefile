@@ -44,19 +44,21 @@ lint: setup
 	.venv/bin/mypy
 	.venv/bin/shellcheck scripts/*.sh scripts/slurm/* .ci/run
 
+# BENCH="waves noise" picks some of scripts/bench/.
 bench: build
 	@scripts/setup.sh bench
-	$(PYTHON) scripts/bench.py
+	$(PYTHON) -m scripts.bench $(BENCH)
 
 bench-search: build
 	@scripts/setup.sh science
-	$(PYTHON) scripts/bench_search.py
+	$(PYTHON) -m scripts.bench search
 
 # Remakes the synthetic inputs of the examples.
 inputs: build
 	@scripts/setup.sh science
 	$(PYTHON) scripts/make_tottori.py
 	$(PYTHON) scripts/make_sites.py
+	$(PYTHON) scripts/make_gravity.py
 
 # Draws the results of `make run`.
 figure: run

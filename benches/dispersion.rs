@@ -1,4 +1,4 @@
-//! Our side of the dispersion benchmark; `scripts/bench.py` gives it the models that the peer gets.
+//! Our side of the dispersion benchmark; `scripts/bench/dispersion.py` gives it the models that the peer gets.
 //!
 //! Standard input: a line of frequencies, then a line per model with four numbers per layer.
 //! Standard output: seconds per model, then a line of phase velocities per model.

@@ -15,6 +15,7 @@ mod job;
 mod layered;
 mod parallel;
 mod progress;
+mod report;
 mod rupture;
 mod search;
 mod signal;
@@ -22,6 +23,7 @@ mod simd;
 mod site;
 mod survey;
 mod tasks;
+mod template;
 mod wave;
 
 #[doc(hidden)]

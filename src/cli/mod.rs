@@ -6,10 +6,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use crate::job::{inspect as describe, status, submit};
-use crate::{Error, Export, Job, Runner};
+use crate::job::{inspect as describe, report, status, submit};
+use crate::report::Sites;
+use crate::{Error, Export, Job, Runner, template};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -18,6 +19,7 @@ const STOPPED: u8 = 75;
 
 const EXAMPLES: &str = "\
 Examples:
+  jiban new invert school     # see `jiban new --help` for the other templates
   jiban check job.toml
   jiban run job.toml --set steps.quake.duration_s=30
   mpirun -n 8 jiban run job.toml --output results
@@ -37,6 +39,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run the steps of a job, alone or under mpirun or srun
+    #[command(
+        after_help = "Examples:\n  jiban run job.toml --set quake.duration_s=30\n  mpirun -n 8 jiban run job.toml --output results"
+    )]
     Run {
         #[command(flatten)]
         job: JobArguments,
@@ -45,8 +50,12 @@ enum Command {
         member: Option<usize>,
     },
     /// Check a job and its inputs, and estimate grid, memory, disk and time
+    #[command(after_help = "Example:\n  jiban check job.toml --threads 16")]
     Check(JobArguments),
     /// Write the job's sbatch script from its [slurm] table, and submit it
+    #[command(
+        after_help = "Examples:\n  jiban submit job.toml --dry-run\n  jiban submit job.toml --set slurm.tasks=128"
+    )]
     Submit {
         #[command(flatten)]
         job: JobArguments,
@@ -55,13 +64,42 @@ enum Command {
         dry_run: bool,
     },
     /// Show what is done, running and failed in an output folder
+    #[command(after_help = "Example:\n  jiban status out/job")]
     Status {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Write one HTML page of an output folder's figures and tables, and each as a file
+    #[command(after_help = "Example:\n  jiban report out/job --site school")]
+    Report {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Draw this site's own figures [default: those of the first twelve, the doubtful first]
+        #[arg(long, value_name = "NAME")]
+        site: Vec<String>,
+        /// Write every site's figures as files
+        #[arg(long, conflicts_with = "site")]
+        all_sites: bool,
+    },
+    /// Write a commented job with synthetic inputs, to start from
+    #[command(after_help = format!("Templates:\n{}\nExample:\n  jiban new invert school && jiban run school/job.toml", template::list()))]
+    New {
+        template: String,
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Print the completions for a shell
+    #[command(
+        after_help = "Example:\n  jiban completions bash > ~/.local/share/bash-completion/completions/jiban"
+    )]
+    Completions { shell: clap_complete::Shell },
     /// Write the seismograms or the layered models of a result in another format
+    #[command(
+        after_help = "Examples:\n  jiban export out/job/quake.nc --format sac\n  jiban export out/job/profiles.nc --format geopsy"
+    )]
     Export(ExportArguments),
     /// Show what is read in records, curves, models, grids or results
+    #[command(after_help = "Example:\n  jiban inspect logger/*.mseed out/job/curves.nc")]
     Inspect {
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
@@ -112,11 +150,11 @@ impl JobArguments {
     }
 }
 
-fn failure(error: &Error, report: bool) -> u8 {
+fn failure(error: &Error, is_told: bool) -> u8 {
     if error.is_stopped() {
         log::info!("{error}");
         return STOPPED;
-    } else if report {
+    } else if is_told {
         log::error!("{error}");
     }
     if error.is_bad_input() { BAD_INPUT } else { FAILED }
@@ -186,6 +224,22 @@ pub fn command_line() -> ExitCode {
                 .fold(job.job(), |job, count| job.set("slurm.threads", &count.to_string()));
             submit(&asked, dry_run).map(show)
         }
+        Command::Report { folder, site, all_sites } => {
+            let sites = if all_sites {
+                Sites::All
+            } else if site.is_empty() {
+                Sites::Some
+            } else {
+                Sites::Named(site)
+            };
+            report(&folder, &sites).map(|page| show(format!("{}\n", page.display())))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "jiban", &mut script);
+            Ok(std::io::stdout().write_all(&script).map_or(0, |()| 0))
+        }
+        Command::New { template, folder } => template::write(&template, &folder).map(show),
         Command::Status { folder } => status(&folder).map(show),
         Command::Export(arguments) => export(arguments),
         Command::Inspect { files } => Ok(inspect(&files)),

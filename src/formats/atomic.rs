@@ -39,11 +39,21 @@ impl Drop for Pending {
     }
 }
 
-pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+fn drafted(path: &Path, bytes: &[u8]) -> Result<Pending> {
     let pending = Pending::new(path);
     let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
     folder
         .and_then(|()| fs::write(&pending.draft, bytes))
         .map_err(|error| pending.failure(error))?;
-    pending.commit()
+    Ok(pending)
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    drafted(path, bytes)?.commit()
+}
+
+/// Without waiting for the disk, for what is quickly made again.
+pub fn write_lightly(path: &Path, bytes: &[u8]) -> Result<()> {
+    let pending = drafted(path, bytes)?;
+    fs::rename(&pending.draft, path).map_err(|error| pending.failure(error))
 }

@@ -60,7 +60,9 @@ fn silence_hdf5() {
     // SAFETY: the symbols, if loaded, have these signatures; the default stack and no handler are valid.
     unsafe {
         let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"H5dont_atexit".as_ptr());
-        if let Some(forgo) = std::mem::transmute::<*mut libc::c_void, Option<unsafe extern "C" fn() -> i32>>(symbol) {
+        if let Some(forgo) =
+            std::mem::transmute::<*mut libc::c_void, Option<unsafe extern "C" fn() -> i32>>(symbol)
+        {
             forgo();
         }
         let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"H5Eset_auto2".as_ptr());
@@ -203,6 +205,18 @@ pub fn read(path: &Path) -> Result<Dataset> {
 /// Only the global attributes of a result.
 pub fn read_attributes(path: &Path) -> Result<Dataset> {
     open(path, false)
+}
+
+/// Up to `most` frames of a variable along `FRAME_AXIS`, evenly spread, each with its time.
+pub fn read_frames(path: &Path, name: &str, most: usize) -> Option<Vec<(f64, Vec<f64>)>> {
+    silence_hdf5();
+    let file = netcdf::open(fs::canonicalize(path).ok()?).ok()?;
+    let (times, variable) =
+        (file.variable(FRAME_AXIS)?.get_values::<f64, _>(..).ok()?, file.variable(name)?);
+    let frames = (0..times.len()).step_by(times.len().div_ceil(most).max(1));
+    frames
+        .map(|frame| Some((times[frame], variable.get_values((frame, .., .., ..)).ok()?)))
+        .collect()
 }
 
 /// Whether the file begins as NetCDF does, classic or HDF5.

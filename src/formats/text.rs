@@ -50,6 +50,20 @@ fn looks_japanese(text: &str) -> bool {
     text.chars().zip(text.chars().skip(1)).any(|(a, b)| japanese(a) && japanese(b))
 }
 
+/// The likeliest of the Windows code pages. A few accents or signs among ASCII letters fit many, and
+/// are then taken for the Western one.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    let lines = bytes.split_inclusive(|byte| *byte == b'\n').filter(|line| !line.is_ascii());
+    lines.take(1000).for_each(|line| _ = detector.feed(line, false));
+    let has_words = bytes.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
+    let is_latin =
+        |guess: &&Encoding| [encoding_rs::WINDOWS_1250, encoding_rs::WINDOWS_1254].contains(guess);
+    Some(detector.guess(None, chardetng::Utf8Detection::Deny))
+        .filter(|guess| has_words || is_latin(guess))
+        .unwrap_or(WINDOWS_1252)
+}
+
 /// What follows the `#` of a comment. A spreadsheet's error value is a broken cell, not a comment.
 pub fn comment(line: &str) -> Option<&str> {
     const ERRORS: [&str; 9] =
@@ -69,8 +83,9 @@ impl TextFile {
             Some((encoding, skip)) => strictly(encoding, skip),
             None => strictly(UTF_8, 0).or_else(|| {
                 let japanese = strictly(SHIFT_JIS, 0).filter(|text| looks_japanese(text));
-                guessed = Some(if japanese.is_some() { SHIFT_JIS } else { WINDOWS_1252 });
-                japanese.or_else(|| strictly(WINDOWS_1252, 0))
+                let encoding =
+                    guessed.insert(if japanese.is_some() { SHIFT_JIS } else { code_page(bytes) });
+                japanese.or_else(|| strictly(encoding, 0))
             }),
         };
         let Some(text) = text.filter(|text| !text.contains('\0')) else {
@@ -119,6 +134,12 @@ mod tests {
             assert_eq!(decode(&bytes).unwrap(), "name,x\n鳥取,1\n");
         }
         assert_eq!(decode(b"Orl\xe9ans kg/m\xb3").unwrap(), "Orléans kg/m³");
+        for (encoding, text) in [
+            (encoding_rs::WINDOWS_1251, "name\nПетропавловск\n"),
+            (encoding_rs::EUC_KR, "name\n포항 흥해 초등학교\n"),
+        ] {
+            assert_eq!(decode(&encoding.encode(text).0).unwrap(), text);
+        }
     }
 
     #[test]

@@ -22,6 +22,7 @@ pub struct JobFile {
     pub projection: Option<Projection>,
     /// In seconds.
     pub checkpoint_interval: f64,
+    pub has_report: bool,
     pub slurm: Request,
     /// Each after the steps that it needs, and otherwise as written.
     pub steps: Vec<Step>,
@@ -114,6 +115,7 @@ impl JobFile {
             "format",
             "projection",
             "checkpoint_every_s",
+            "report",
             "steps",
             "sweep",
             "slurm",
@@ -129,6 +131,7 @@ impl JobFile {
         Ok(Self {
             projection: top.optional("projection", read_projection)?,
             checkpoint_interval: top.or("checkpoint_every_s", 600).between(1e-3, 1e9)?,
+            has_report: top.or("report", true).boolean()?,
             slurm: Request::read(&top)?,
             steps: in_order(steps)?,
             root,

@@ -16,7 +16,7 @@ pub use export::Export;
 pub use inspect::inspect;
 pub use runner::{Outcome, Runner};
 pub use slurm::submit;
-pub use status::status;
+pub use status::{report, status};
 
 /// A job file, and how to run it.
 #[derive(Clone, Debug)]

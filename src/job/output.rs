@@ -78,6 +78,14 @@ impl OutputFolder {
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
+    /// The results stand without it, so a report that fails is only a warning.
+    pub fn report(&self) {
+        match super::report(&self.path, &crate::report::Sites::Some) {
+            Ok(path) => log::info!("wrote {}", path.display()),
+            Err(error) => log::warn!("there is no report: {error}"),
+        }
+    }
+
     pub fn is_in_use(path: &Path) -> bool {
         File::open(path).is_ok_and(|lock| lock.try_lock_shared().is_err())
     }

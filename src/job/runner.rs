@@ -66,7 +66,7 @@ impl Runner {
     }
 
     /// Checks the whole job, then runs each step whose result is missing or out of date, from its
-    /// checkpoint if it has one.
+    /// checkpoint if it has one, and writes the report.
     ///
     /// Meanwhile SIGTERM and SIGUSR1 make it save its state and give an error that
     /// [`is_stopped`](Error::is_stopped).
@@ -77,11 +77,14 @@ impl Runner {
         }
         let open = || Ok((self.director(job)?, OutputFolder::open(&job.output_folder(), false)?));
         let (director, folder) = world.agree(world.is_root().then(open).transpose())?.unzip();
-        perform(
+        let has_report = director.as_ref().is_some_and(|director| director.file.has_report);
+        let outcome = perform(
             world,
             director
                 .zip(folder.as_ref())
                 .map(|(director, folder)| Performance::new(director, folder, "", 0)),
-        )
+        )?;
+        world.share(|| folder.iter().filter(|_| has_report).for_each(OutputFolder::report));
+        Ok(outcome)
     }
 }

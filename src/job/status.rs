@@ -1,17 +1,19 @@
 //! What a run has done, as it notes it in its folder and as `jiban status` tells it.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::output::{CHECKPOINTS, OutputFolder};
-use super::sweep::MEMBERS;
+use super::sweep::{MEMBERS, SUMMARY};
 use crate::checkpoint::PROGRESS;
 use crate::error::{Error, Result};
 use crate::formats::{atomic, netcdf};
+use crate::report::Sites;
 
 const FILE: &str = ".status.toml";
+const NAME_THE_OUTPUT: &str = "name the `--output` of a run, such as out/<job name>";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -64,8 +66,11 @@ impl Status {
 
     /// It only informs, so a full disk is left for the results to report.
     pub fn write(&self, folder: &Path) {
-        atomic::write(&folder.join(FILE), toml::to_string(self).unwrap_or_default().as_bytes())
-            .ok();
+        atomic::write_lightly(
+            &folder.join(FILE),
+            toml::to_string(self).unwrap_or_default().as_bytes(),
+        )
+        .ok();
     }
 
     /// The first step that is not done.
@@ -109,12 +114,42 @@ fn describe(folder: &Path, step: &StepStatus) -> (&'static str, String) {
     }
 }
 
+/// Writes the report of an output folder, and gives its path.
+pub fn report(folder: &Path, sites: &Sites) -> Result<PathBuf> {
+    let status = Status::read(folder).unwrap_or_default();
+    let mut steps: Vec<String> = status.finished().map(str::to_owned).collect();
+    let is_result =
+        |name: &String| netcdf::read_attributes(&folder.join(format!("{name}.nc"))).is_ok();
+    if status.steps.is_empty() && status.members == 0 {
+        // Results that were copied here, or written by a release that kept no status.
+        let mut files: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().collect();
+        files.sort_by_key(|file| {
+            (file.metadata().and_then(|about| about.modified()).ok(), file.file_name())
+        });
+        steps.extend(
+            files.iter().filter_map(|file| {
+                Some(file.file_name().to_str()?.strip_suffix(".nc")?.to_owned())
+            }),
+        );
+    }
+    steps.extend((status.members > 0).then(|| SUMMARY.to_owned()));
+    steps.retain(is_result);
+    if steps.is_empty() {
+        return Err(Error::input("there are no results in this folder")
+            .in_file(folder)
+            .help(NAME_THE_OUTPUT));
+    }
+    let lacking = status.steps.iter().filter(|step| !steps.contains(&step.name)).map(|step| {
+        let (word, more) = describe(folder, step);
+        format!("{} has no result here: {word}{more}", step.name)
+    });
+    crate::report::write(folder, &steps, lacking.collect(), sites)
+}
+
 /// What is done, running and failed in an output folder.
 pub fn status(folder: &Path) -> Result<String> {
     let status = Status::read(folder).ok_or_else(|| {
-        Error::input("no job has been run into this folder")
-            .in_file(folder)
-            .help("name the `--output` of a run, such as out/<job name>")
+        Error::input("no job has been run into this folder").in_file(folder).help(NAME_THE_OUTPUT)
     })?;
     let mut text = String::new();
     for step in &status.steps {

@@ -4,7 +4,7 @@ mod diffuse;
 pub mod dispersion;
 mod hv_peak;
 mod model;
-mod psv;
+pub mod psv;
 mod receiver_function;
 mod relation;
 mod response;

@@ -18,6 +18,32 @@ impl Block {
     pub fn splat(value: f32) -> Self {
         Self([value; WIDTH])
     }
+
+    /// Two blocks in the room of one, each value with 8 significant bits. `dither` is added below
+    /// those before the rest is cut off; spread evenly over 16 bits in time, it leaves no bias, so
+    /// that changes far smaller than the last bit still add up.
+    #[inline(always)]
+    pub fn packed(high: Self, low: Self, dither: u32) -> Self {
+        let mut both = Self::ZERO;
+        for lane in 0..WIDTH {
+            let (high, low) = (
+                high.0[lane].to_bits().wrapping_add(dither),
+                low.0[lane].to_bits().wrapping_add(dither),
+            );
+            both.0[lane] = f32::from_bits(high & 0xffff_0000 | low >> 16);
+        }
+        both
+    }
+
+    #[inline(always)]
+    pub fn unpacked(self) -> [Self; 2] {
+        let (mut high, mut low) = (self, self);
+        for lane in 0..WIDTH {
+            high.0[lane] = f32::from_bits(self.0[lane].to_bits() & 0xffff_0000);
+            low.0[lane] = f32::from_bits(self.0[lane].to_bits() << 16);
+        }
+        [high, low]
+    }
 }
 
 macro_rules! lanewise {

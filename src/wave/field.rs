@@ -41,6 +41,15 @@ pub struct Field {
     memory: MmapMut,
 }
 
+/// Planes of a field, of which the first and the last `HALO` are only read by those between.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub strides: Strides,
+    pub values: &'a [f32],
+    /// The number in the patch of the first plane that is not halo.
+    pub first: usize,
+}
+
 impl Strides {
     pub fn new(blocks: usize, rows: usize, components: usize, memory_variables: usize) -> Self {
         let component = blocks + 1;
@@ -76,6 +85,10 @@ impl Field {
     #[inline(always)]
     pub fn values(&self) -> &[f32] {
         bytemuck::cast_slice(&self.memory)
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View { strides: self.strides, values: self.values(), first: 0 }
     }
 
     pub fn values_mut(&mut self) -> &mut [f32] {

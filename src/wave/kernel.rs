@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::absorber::{Absorber, Stretches};
 use super::block::Block;
-use super::field::{Field, Strides, VELOCITY_STAGGER};
-use super::laws::HalfStep;
+use super::field::{Strides, VELOCITY_STAGGER, View};
+use super::laws::{HalfStep, MECHANISM_BLOCKS};
 use super::medium::PlaneMedium;
 use super::stencil::{Gradient, RowStencils};
 use super::vertical::Vertical;
@@ -26,7 +26,7 @@ pub struct Plane {
 /// What all rows of one sweep share.
 pub struct Sweep<'a, S> {
     pub step: &'a S,
-    pub source: &'a Field,
+
     pub target: Strides,
     pub vertical: &'a Vertical,
 
@@ -100,12 +100,19 @@ impl<S: HalfStep> Sweep<'_, S> {
         }
     }
 
-    /// Advances row `k` of plane `j`, whose fields are `target`.
+    /// Advances row `k` of plane `j`, whose fields are `target`. `is_cached` if both fields have just been used.
     #[inline(always)]
-    pub fn row(&self, target: &mut [Block], plane: &mut Plane, j: usize, k: usize) {
+    pub fn row(
+        &self,
+        source: View,
+        target: &mut [Block],
+        plane: &mut Plane,
+        [j, k]: [usize; 2],
+        is_cached: bool,
+    ) {
         let Self { step, absorber, .. } = *self;
         let stencils = [&self.vertical.stencils[0][k], &self.vertical.stencils[1][k]];
-        let source = RowStencils::new(self.source, stencils, j, k, self.blocks.end);
+        let source = RowStencils::new(source, stencils, j, k, self.blocks.end);
         let Strides { component: stride, row: next_row, .. } = self.target;
         let (blocks, sides) = (absorber.blocks.len(), absorber.side_blocks);
         let (fields, memory) =
@@ -117,13 +124,15 @@ impl<S: HalfStep> Sweep<'_, S> {
         for b in self.blocks.clone() {
             // Rows are too short for the processor to see the pattern: this doubles the speed.
             let memory = &mut memory[b * variables..][..variables];
-            for block in memory.as_chunks::<6>().0.iter().flatten() {
-                prefetch((&raw const *block).wrapping_add(next_row));
+            if !is_cached {
+                for block in memory.as_chunks::<MECHANISM_BLOCKS>().0.iter().flatten() {
+                    prefetch((&raw const *block).wrapping_add(next_row));
+                }
+                for c in 0..S::COMPONENTS {
+                    prefetch(fields.as_ptr().wrapping_add(next_row + c * stride + 1 + b));
+                }
+                source.prefetch(b, 9 - S::COMPONENTS);
             }
-            for c in 0..S::COMPONENTS {
-                prefetch(fields.as_ptr().wrapping_add(next_row + c * stride + 1 + b));
-            }
-            source.prefetch(b, 9 - S::COMPONENTS);
 
             let mut update = Update {
                 block: b,

@@ -13,7 +13,7 @@ pub trait HalfStep: Sync {
     const SOURCE_STAGGER: &[[usize; 3]];
     const ADVANCES_STRESS: bool;
 
-    /// Memory variables of attenuation per cell.
+    /// Blocks of attenuation's memory variables for each block of cells.
     fn memory_variables(&self) -> usize;
 
     /// The change in each component.
@@ -31,8 +31,20 @@ pub trait HalfStep: Sync {
 pub struct VelocityStep;
 
 /// Hooke's law, with relaxation.
+///
+/// The memory variables make up about 1/Q of the stress and most of the memory traffic, so they are
+/// kept in 16 bits, two to a block.
 pub struct StressStep {
     pub fading: Vec<f32>,
+    pub dither: u32,
+}
+
+/// The blocks that one mechanism keeps for a block of cells.
+pub const MECHANISM_BLOCKS: usize = 3;
+
+/// Multiples of the golden ratio, which of all sequences cover an interval most evenly.
+pub fn dither(step: usize) -> u32 {
+    (step as u32).wrapping_mul(0x9e37_79b9) >> 16
 }
 
 impl HalfStep for VelocityStep {
@@ -86,7 +98,7 @@ impl HalfStep for StressStep {
     const ADVANCES_STRESS: bool = true;
 
     fn memory_variables(&self) -> usize {
-        6 * self.fading.len()
+        MECHANISM_BLOCKS * self.fading.len()
     }
 
     #[inline(always)]
@@ -102,13 +114,23 @@ impl HalfStep for StressStep {
         let levels = self.fading.len() + 1;
         let moduli = &medium.moduli[entry * levels..][..levels];
         let mut change = hooke(&moduli[0], &strain);
-        let mechanisms =
-            memory.as_chunks_mut::<6>().0.iter_mut().zip(&moduli[1..]).zip(&self.fading);
+        let mechanisms = memory
+            .as_chunks_mut::<MECHANISM_BLOCKS>()
+            .0
+            .iter_mut()
+            .zip(&moduli[1..])
+            .zip(&self.fading);
         for ((memory, moduli), &fading) in mechanisms {
             let stored = hooke(moduli, &strain);
-            for c in 0..6 {
-                change[c] = change[c] - memory[c];
-                memory[c] = Block::splat(fading) * memory[c] + stored[c];
+            for (pair, memory) in memory.iter_mut().enumerate() {
+                let ([a, b], [first, second], fading) =
+                    ([2 * pair, 2 * pair + 1], memory.unpacked(), Block::splat(fading));
+                (change[a], change[b]) = (change[a] - first, change[b] - second);
+                *memory = Block::packed(
+                    fading * first + stored[a],
+                    fading * second + stored[b],
+                    self.dither,
+                );
             }
         }
         change

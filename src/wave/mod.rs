@@ -26,6 +26,7 @@ mod sources;
 mod stencil;
 mod surface;
 mod survey;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod vertical;

@@ -178,7 +178,7 @@ impl Simulation {
 
         for step in saved_step..timing.steps() {
             let (State { solver, meters, manifest }, time) = (&mut state, timing.time(step));
-            solver.advance_stress(time, world);
+            solver.begin_step(step, time, world);
             let sample = (step % timing.stride == 0).then(|| {
                 meters.sample(&solver.zones[0], step / timing.stride, time, unit);
                 (step / timing.stride).checked_sub(timing.samples_before_zero)
@@ -192,7 +192,7 @@ impl Simulation {
                     manifest.snapshots += 1;
                 }
             }
-            solver.advance_velocity(time, world);
+            solver.end_step(time, world);
             manifest.step = step + 1;
             if manifest.step % monitor::INTERVAL == 0 || manifest.step == timing.steps() {
                 manifest.monitor.check(time, &solver.zones, world)?;

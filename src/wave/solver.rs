@@ -1,8 +1,8 @@
-//! One rank's part of the wavefield, and its two half steps.
+//! One rank's part of the wavefield, and its time step.
 
 use super::absorber::Tuning;
 use super::junction::Junction;
-use super::laws::{HalfStep, StressStep, VelocityStep};
+use super::laws::{HalfStep, StressStep, VelocityStep, dither};
 use super::medium::{Medium, Units};
 use super::simulation::Simulation;
 use super::sources::Emitters;
@@ -57,37 +57,36 @@ impl<'a> Solver<'a> {
             .enumerate()
             .map(|(level, patch)| Zone::new(grid, level, patch, &medium, tuning));
         let zones: Vec<Zone> = world.agree(zones.collect())?;
-        let (emitters, hooke) =
-            (Emitters::new(sources, grid, &zones, &medium), StressStep { fading: medium.fading() });
+        let (emitters, hooke) = (
+            Emitters::new(sources, grid, &zones, &medium),
+            StressStep { fading: medium.fading(), dither: 0 },
+        );
         Ok(Self { zones, units, junctions, emitters, hooke, time_step })
     }
 
-    fn advance<S: HalfStep>(
-        zones: &mut [Zone],
-        junctions: &mut [Junction],
-        step: &S,
-        world: &World,
-    ) {
-        for (level, junction) in junctions.iter_mut().enumerate() {
-            let (above, below) = zones.split_at_mut(level + 1);
+    fn couple<S: HalfStep>(&mut self, world: &World) {
+        for (level, junction) in self.junctions.iter_mut().enumerate() {
+            let (above, below) = self.zones.split_at_mut(level + 1);
             junction.couple::<S>(&mut above[level], &mut below[0], world);
         }
-        zones.iter_mut().for_each(|zone| zone.advance(step, world));
     }
 
-    /// From half a step before `time` to half a step after it. The velocities stay at `time`, and
-    /// their halos are then up to date.
-    pub fn advance_stress(&mut self, time: f64, world: &World) {
-        Self::advance(&mut self.zones, &mut self.junctions, &self.hooke, world);
+    /// Begins the step from `time`. The velocities stay at that time, and their halos are then up to date.
+    pub fn begin_step(&mut self, step: usize, time: f64, world: &World) {
+        self.hooke.dither = dither(step);
         self.emitters.load_stresses(
             &mut self.zones,
             [time - 0.5 * self.time_step, time + 0.5 * self.time_step],
         );
+        self.couple::<StressStep>(world);
+        self.zones.iter_mut().for_each(|zone| zone.begin_step(&self.hooke, world));
     }
 
-    /// From `time` to one step later.
-    pub fn advance_velocity(&mut self, time: f64, world: &World) {
-        Self::advance(&mut self.zones, &mut self.junctions, &VelocityStep, world);
+    /// Takes the stresses to half a step after `time`, and the velocities to a whole one.
+    pub fn end_step(&mut self, time: f64, world: &World) {
+        self.zones.iter_mut().for_each(|zone| zone.advance_bulk(&self.hooke, world));
+        self.couple::<VelocityStep>(world);
+        self.zones.iter_mut().for_each(Zone::end_step);
         self.emitters.push_velocities(&mut self.zones, [time, time + self.time_step]);
     }
 }

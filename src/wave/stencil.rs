@@ -1,7 +1,7 @@
 //! Fourth-order differences of a field, a block at a time.
 
 use super::block::{Block, WIDTH};
-use super::field::{Field, HALO};
+use super::field::{HALO, View};
 use super::vertical::{FAR, Stencil};
 use crate::simd::prefetch;
 
@@ -28,14 +28,14 @@ impl<'a> RowStencils<'a> {
     /// For the first `blocks` blocks of row `k` in plane `j`.
     #[inline(always)]
     pub fn new(
-        field: &'a Field,
+        field: View<'a>,
         stencils: [&'a Stencil; 2],
         j: usize,
         k: usize,
         blocks: usize,
     ) -> Self {
-        let (strides, values) = (field.strides, field.values());
-        let start = |k: usize| strides.index(0, [0, j as isize], k);
+        let (strides, values) = (field.strides, field.values);
+        let start = |k: usize| strides.index(0, [0, j as isize - field.first as isize], k);
         let (here, tops) = (start(k), [start(stencils[0].first), start(stencils[1].first)]);
         let (component, row, plane) =
             (strides.component * WIDTH, strides.row * WIDTH, strides.plane * WIDTH);

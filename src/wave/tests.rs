@@ -212,8 +212,8 @@ fn without_absorption_energy_is_conserved_across_three_zones() {
     let energies = world.among_threads(|world| {
         let (mut solver, mut seen) = (Solver::new(&simulation, world).unwrap(), Vec::new());
         for step in 0..20_003 {
-            solver.advance_stress(timing.time(step), world);
-            solver.advance_velocity(timing.time(step), world);
+            solver.begin_step(step, timing.time(step), world);
+            solver.end_step(timing.time(step), world);
             seen.extend((step >= 1000 && step % 1000 < 3).then(|| weighted_velocities(&solver)));
         }
         let energy = |v: &[Vec<f64>]| {

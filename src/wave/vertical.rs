@@ -155,6 +155,28 @@ impl Vertical {
         }
     }
 
+    /// The rows that feel no neighbouring zone.
+    pub fn inner_rows(&self) -> std::ops::Range<usize> {
+        let is_inner = |row: &usize| self.junctions[*row].is_none();
+        let rows = || (0..self.axis.count).filter(is_inner);
+        rows().next().unwrap_or(0)..rows().next_back().map_or(0, |last| last + 1)
+    }
+
+    /// For each number of rows of one field that have been advanced, those of the other that can then
+    /// be: they read none of the remaining rows, and none of those reads them.
+    pub fn followers(&self) -> Vec<usize> {
+        let count = self.axis.count;
+        let of_row = |row: usize| self.stencils.iter().map(move |stencils| &stencils[row]);
+        let after = |done: usize| {
+            let unread =
+                (done..count).flat_map(of_row).map(|stencil| stencil.first).fold(done, usize::min);
+            (0..unread)
+                .take_while(|&row| done == count || of_row(row).all(|own| own.last() < done))
+                .count()
+        };
+        (0..=count).map(after).collect()
+    }
+
     /// The row's quadrature weight, in cells.
     pub fn weight(&self, half: usize, row: usize) -> f64 {
         let [top, bottom] = self.cells[half][row];

@@ -1,37 +1,31 @@
-//! One rank's part of one grid zone: its fields, and the sweeps that advance them.
-
-use std::ops::Range;
+//! One rank's part of one grid zone: its fields, and all that they need.
 
 use bytemuck::cast_slice_mut;
 use rayon::prelude::*;
 
 use super::absorber::{Absorber, Tuning};
 use super::block::{Block, WIDTH};
-use super::field::{Field, HALO, Strides};
+use super::field::{Field, Strides};
 use super::grid::{Grid, ZoneGrid};
 use super::halo::Halos;
-use super::kernel::{Plane, Sweep};
-use super::laws::HalfStep;
+use super::kernel::Plane;
+use super::laws::{HalfStep, MECHANISM_BLOCKS};
 use super::medium::Medium;
 use super::patch::Patch;
 use super::saved::Visitor;
+use super::sweep::Schedule;
 use super::vertical::Vertical;
 use crate::error::Result;
-use crate::parallel::World;
-use crate::simd::{FlushDenormals, vectorised};
-
-/// A sweep passes over this many blocks of each plane before it moves to the next, so that the
-/// planes under its stencil stay in the second-level cache.
-const TILE_BLOCKS: usize = 512;
 
 /// All of a zone but its fields.
 pub struct Frame {
     pub grid: ZoneGrid,
     pub patch: Patch,
     pub vertical: Vertical,
-    absorber: Absorber,
-    planes: Vec<Plane>,
-    halos: Halos,
+    pub absorber: Absorber,
+    pub planes: Vec<Plane>,
+    pub halos: Halos,
+    pub schedule: Schedule,
 }
 
 pub struct Zone {
@@ -40,11 +34,8 @@ pub struct Zone {
     pub stress: Field,
 }
 
-/// Blocks along x and planes along y.
-type Area = [Range<usize>; 2];
-
 pub fn field_strides(patch: &Patch, rows: usize, mechanisms: usize) -> [Strides; 2] {
-    [(3, 0), (6, 6 * mechanisms)]
+    [(3, 0), (6, MECHANISM_BLOCKS * mechanisms)]
         .map(|(components, more)| Strides::new(patch.blocks(), rows, components, more))
 }
 
@@ -69,7 +60,15 @@ impl Zone {
         });
         let (planes, halos) = (planes.collect(), Halos::new(&patch, rows));
         Ok(Self {
-            frame: Frame { grid, patch, vertical, absorber, planes, halos },
+            frame: Frame {
+                schedule: Schedule::new(&patch, &vertical),
+                grid,
+                patch,
+                vertical,
+                absorber,
+                planes,
+                halos,
+            },
             velocity,
             stress,
         })
@@ -131,13 +130,6 @@ impl Zone {
     pub fn source<S: HalfStep>(&self) -> &Field {
         if S::ADVANCES_STRESS { &self.velocity } else { &self.stress }
     }
-
-    pub fn advance<S: HalfStep>(&mut self, step: &S, world: &World) {
-        let Self { frame, velocity, stress } = self;
-        let (source, target) =
-            if S::ADVANCES_STRESS { (velocity, stress) } else { (stress, velocity) };
-        frame.advance(step, source, target, world);
-    }
 }
 
 impl Frame {
@@ -154,79 +146,4 @@ impl Frame {
             [component]
             .0[i % WIDTH]
     }
-
-    /// The area that needs no halo, and the four strips around it.
-    fn areas(&self) -> (Area, [Area; 4]) {
-        let ([nx, ny], blocks) = (self.patch.counts(), self.patch.blocks());
-        let [[west, east], [south, north]] =
-            self.patch.neighbours.map(|sides| sides.map(|s| s.is_some()));
-        let left = usize::from(west);
-        let right = if east { ((nx - HALO) / WIDTH).max(left) } else { blocks };
-        let (front, back) = (if south { HALO } else { 0 }, if north { ny - HALO } else { ny });
-        let rim = [
-            [0..blocks, 0..front],
-            [0..blocks, back..ny],
-            [0..left, front..back],
-            [right..blocks, front..back],
-        ];
-        ([left..right, front..back], rim)
-    }
-
-    /// The halos of `source` travel while the interior of `target` is advanced.
-    fn advance<S: HalfStep>(
-        &mut self,
-        step: &S,
-        source: &mut Field,
-        target: &mut Field,
-        world: &World,
-    ) {
-        let crossing = [0, 1].map(|axis| S::TERMS[axis].map(|(component, _)| component));
-        let (interior, rim) = self.areas();
-        let Self { vertical, absorber, planes, halos, .. } = self;
-        let mut sweep = |source: &Field, [blocks, range]: Area| {
-            if !blocks.is_empty() && !range.is_empty() {
-                let sweep =
-                    Sweep { step, source, target: target.strides, vertical, absorber, blocks };
-                run_sweep(&sweep, target, planes, range);
-            }
-        };
-        halos.pack(source, crossing);
-        world.exchange(&mut halos.links, || sweep(source, interior));
-        halos.unpack(source, crossing);
-        rim.into_iter().for_each(|area| sweep(source, area));
-    }
-}
-
-fn run_sweep<S: HalfStep>(
-    sweep: &Sweep<S>,
-    target: &mut Field,
-    planes: &mut [Plane],
-    range: Range<usize>,
-) {
-    let threads = rayon::current_num_threads();
-    // A few slabs for each thread, since absorbing planes cost more.
-    let slab = range.len().div_ceil(if threads > 1 { 4 * threads } else { 1 });
-    let (stride, rows) = (sweep.target.plane, sweep.vertical.axis.count);
-    let tile = (TILE_BLOCKS / sweep.blocks.len()).max(4);
-    let fields =
-        target.planes_mut()[range.start * stride..range.end * stride].par_chunks_mut(slab * stride);
-    let slabs = fields.zip(planes[range.clone()].par_chunks_mut(slab)).enumerate();
-    slabs.for_each(|(number, (fields, planes))| {
-        let _flush = FlushDenormals::new();
-        for top in (0..rows).step_by(tile) {
-            for (offset, (fields, plane)) in
-                fields.chunks_mut(stride).zip(planes.iter_mut()).enumerate()
-            {
-                let j = range.start + number * slab + offset;
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for k in top..rows.min(top + tile) {
-                            sweep.row(fields, plane, j, k);
-                        }
-                    },
-                );
-            }
-        }
-    });
 }

@@ -324,9 +324,16 @@ fn sixteen_ranks_give_the_same_and_each_records_its_times() {
     let sandbox = sandbox(&QUAKE.replace("duration_s = 2.5", "duration_s = 0.9"));
     sandbox.assert_same_on_ranks("quake", &[16], 0);
     let result = sandbox.open("on16/quake.nc");
- assert_eq!(result.0.attribute("zone_spacing_m").unwrap().value().unwrap(), vec![50.0, 150.0].into());
+    assert_eq!(
+        result.0.attribute("zone_spacing_m").unwrap().value().unwrap(),
+        vec![50.0, 150.0].into()
+    );
     for name in ["rank_compute_s", "rank_wait_s", "rank_output_s"] {
-        let netcdf::AttributeValue::Doubles(times) = result.0.attribute(name).unwrap().value().unwrap() else { panic!("{name}") };
+        let netcdf::AttributeValue::Doubles(times) =
+            result.0.attribute(name).unwrap().value().unwrap()
+        else {
+            panic!("{name}")
+        };
         assert!(times.len() == 16 && times[0] > 0.0, "{name}: {times:?}");
     }
 }

@@ -79,10 +79,10 @@ fn logs(sandbox: &Sandbox, output: &str) -> String {
         .collect()
 }
 
-/// SLURM holds a requeued job back for two minutes.
+/// SLURM holds a requeued job back for two minutes, and refuses to start it in the same second.
 fn release_when_requeued(id: &str) {
     wait_until(|| queued(id, "State") == "PENDING");
-    slurm(&["scontrol", "update", &format!("JobId={id}"), "StartTime=now"]).expect(0);
+    slurm(&["scontrol", "update", &format!("JobId={id}"), "StartTime=now+3"]).expect(0);
 }
 
 const PATIENT: &str = "checkpoint_every_s = 0.3\n[slurm]\ntasks = 2\n";

@@ -8,7 +8,8 @@ const CURVES: &str =
 
 #[test]
 fn members_share_what_is_not_varied_and_a_failed_one_stops_no_other() {
-    let sweep = "[sweep.vary]\n'curves.frequencies_hz.2' = [5, -1, 9]\ncurves.modes = [[0], [0, 1]]\n";
+    let sweep =
+        "[sweep.vary]\n'curves.frequencies_hz.2' = [5, -1, 9]\ncurves.modes = [[0], [0, 1]]\n";
     let sandbox = sandbox(&format!("{}{CURVES}{sweep}", inversion(1)));
     sandbox.assert_same_on_ranks("profiles", &[3], 3);
     let summary = sandbox.open("alone/sweep.nc");
@@ -46,7 +47,8 @@ fn members_share_what_is_not_varied_and_a_failed_one_stops_no_other() {
         .expect(2)
         .says("did you mean `modes`");
     sandbox.run(0, "none", &["sweep.method=zip"]).expect(2).says("3 values");
-    sandbox.run(0, "none", &["sweep.vary.curves.modes={ min = 1, max = 99999 }"])
+    sandbox
+        .run(0, "none", &["sweep.vary.curves.modes={ min = 1, max = 99999 }"])
         .expect(2)
         .says("over 100000 members");
 }

@@ -59,3 +59,55 @@ pub fn read(mut lines: Lines) -> Result<Vec<Trace>> {
     let count = (entries.need("Duration Time(s)", &lines, value)? * rate).round() as usize;
     Ok(vec![Trace { header, start, rate, samples: Samples::compact(lines.rest(count)?) }])
 }
+
+/// Of a trace of whole seconds in m/s², with a count of a millionth of that.
+pub fn encode(trace: &Trace) -> String {
+    let Header { station, channel, place, height, earthquake, .. } = &trace.header;
+    let (Earthquake { epicentre, depth, magnitude }, place) =
+        (earthquake.unwrap_or_default(), place.unwrap_or_default());
+    let clock = |time: Time| {
+        jiff::Timestamp::from_nanosecond((time + JST).into())
+            .unwrap_or_default()
+            .strftime("%Y/%m/%d %H:%M:%S")
+            .to_string()
+    };
+    let (samples, names) =
+        (trace.samples.all(), ["1", "2", "3", "4", "5", "6", "N-S", "E-W", "U-D"]);
+    let entries = [
+        ("Origin Time", clock(trace.start)),
+        ("Lat.", epicentre[1].to_string()),
+        ("Long.", epicentre[0].to_string()),
+        ("Depth. (km)", (depth.unwrap_or(0.0) / 1e3).to_string()),
+        ("Mag.", format!("{:.1}", magnitude.unwrap_or(0.0))),
+        ("Station Code", station.clone()),
+        ("Station Lat.", format!("{:.4}", place[1])),
+        ("Station Long.", format!("{:.4}", place[0])),
+        ("Station Height(m)", height.unwrap_or(0.0).to_string()),
+        ("Record Time", clock(trace.start + PRE_TRIGGER)),
+        ("Sampling Freq(Hz)", format!("{}Hz", trace.rate)),
+        ("Duration Time(s)", (samples.len() as f64 / trace.rate).to_string()),
+        (
+            "Dir.",
+            names
+                .into_iter()
+                .find(|name| self::channel(name).as_ref() == Some(channel))
+                .unwrap_or("")
+                .into(),
+        ),
+        ("Scale Factor", "100(gal)/1000000".into()),
+        (
+            "Max. Acc. (gal)",
+            format!(
+                "{:.3}",
+                100.0 * samples.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()))
+            ),
+        ),
+        ("Last Correction", clock(trace.start)),
+        ("Memo.", "synthetic".into()),
+    ];
+    let rows = samples.chunks(8).map(|row| {
+        row.iter().map(|value| format!("{:8} ", (1e6 * value).round() as i32)).collect::<String>()
+            + "\n"
+    });
+    entries.iter().map(|(key, text)| format!("{key:KEY_WIDTH$}{text}\n")).chain(rows).collect()
+}

@@ -4,7 +4,7 @@ mod archive;
 mod bytes;
 mod columns;
 mod jma;
-mod knet;
+pub mod knet;
 mod lines;
 pub mod miniseed;
 pub mod sac;

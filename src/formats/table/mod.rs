@@ -15,6 +15,9 @@ use super::{Warnings, number};
 use crate::error::{Error, Result};
 pub use numbers::{Numbers, timestamp};
 
+/// What a spreadsheet's last row of sums is called.
+const TOTALS: [&str; 5] = ["total", "totals", "grandtotal", "sum", "合計"];
+
 /// A quantity that a table may hold. The first name is the one that messages use.
 pub struct Column {
     pub names: &'static [&'static str],
@@ -68,6 +71,33 @@ pub struct Field<'a> {
     pub factor: f64,
 }
 
+/// Moves a row of units under the header into it. They must all be units of their columns.
+fn join_units(header: &mut Row, units: &Row, columns: &[&Column]) -> bool {
+    let is_known = |heading: &str| columns.iter().any(|column| column.factor(heading).is_some());
+    let mut joined = header.cells.clone();
+    for (heading, unit) in
+        joined.iter_mut().zip(&units.cells).filter(|(_, unit)| !squash(unit).is_empty())
+    {
+        let with_unit = format!("{heading} {unit}");
+        if number::is_numeric(unit)
+            || is_known(heading)
+                && !is_known(&with_unit)
+                && !squash(heading).ends_with(&squash(unit))
+        {
+            return false;
+        } else if is_known(&with_unit) {
+            *heading = with_unit;
+        }
+    }
+    let names_one = units.cells.iter().any(|cell| {
+        columns.iter().flat_map(|own| own.units).any(|unit| squash(unit.0) == squash(cell))
+    });
+    if names_one {
+        header.cells = joined;
+    }
+    names_one
+}
+
 impl Table {
     /// `columns` are all that the caller understands; others are named in a warning.
     pub fn parse(file: &TextFile, columns: &[&Column], warnings: &mut Warnings) -> Result<Self> {
@@ -95,10 +125,24 @@ impl Table {
         columns: &[&Column],
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        let layout::Layout { header, mut rows, delimiter } = layout;
+        let layout::Layout { mut header, mut rows, delimiter } = layout;
         let spaced = delimiter == b' ';
         // Joined files repeat their header.
         rows.retain(|row| header.as_ref().is_none_or(|header| header.cells != row.cells));
+        if let (Some(header), Some(first)) = (&mut header, rows.first())
+            && join_units(header, first, columns)
+        {
+            rows.remove(0);
+        }
+        let is_total =
+            |row: &mut Row| row.cells.iter().any(|cell| TOTALS.contains(&&*squash(cell)));
+        if let Some(total) = rows.pop_if(is_total) {
+            warnings.push(format!(
+                "{}, line {}: this row of totals is left out",
+                file.path.display(),
+                total.line
+            ));
+        }
         let decimal_comma =
             rows.iter().flat_map(|row| &row.cells).any(|cell| number::has_decimal_comma(cell));
         let table = Self { path: file.path.clone(), rows, header, spaced, decimal_comma };

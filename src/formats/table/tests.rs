@@ -18,6 +18,7 @@ fn layouts_give_the_same_values() {
         "Depth and Vs at the school\n\n# note\nVs (km/s);Depth [m];\n0,25;1,5;\n;;\n1,25;20;\n",
         "depth (m)   Vs (m/s)\n  1.5   250\n# 9 9\n 20 1.25D3\n",
         "# depth, vs\n1.5 250\n20 1250\n",
+        "name,depth,vs\n,(m),km/s\nA,1.5,0.25\nB,20,1.25\nTotal,21.5,1.5\n",
         "name\tdepth\tvs\nA b\t1.5\t250\n\t20\t1250\n",
         "\"name\",\"depth\",\"vs\"\n\"two\nlines, quoted\",\"1,5\",250\nname,depth,vs\n5\" pipe,20,1250",
         "name depth vs\n\"North pier\" 1.5 250\nB 20 1250\n",

@@ -200,6 +200,7 @@ impl Sweep {
             Ok((director, OutputFolder::open(&root, is_task)?))
         };
         let (director, mut folder) = world.agree(world.is_root().then(open).transpose())?.unzip();
+        let has_report = director.as_ref().is_some_and(|director| director.file.has_report);
         let begin = |(director, folder)| {
             Performance::new(director, folder, &self.fingerprint, self.members.len())
         };
@@ -235,6 +236,7 @@ impl Sweep {
                 let (path, failures) = self.summarise(job, &folder, &all, resources)?;
                 log::info!("{SUMMARY}: wrote {}", path.display());
                 outcome.results.push(path);
+                has_report.then(|| folder.report());
                 outcome.failures += if is_task { all.len() } else { failures };
             }
             Ok(outcome)

@@ -14,6 +14,8 @@ pub struct Bracket {
     /// Relative step outward from a guess; zero once the root is enclosed.
     reach: f64,
     guess: f64,
+    /// The first such step.
+    doubt: f64,
 }
 
 impl Sample {
@@ -24,8 +26,8 @@ impl Sample {
 }
 
 impl Bracket {
-    /// Seeks the first change of count above `slow`; `guess` may be NaN.
-    pub fn new(slow: Sample, fast: Sample, guess: f64) -> Self {
+    /// Seeks the first change of count above `slow`. `guess` may be NaN; `doubt` is its relative error.
+    pub fn new(slow: Sample, fast: Sample, [guess, doubt]: [f64; 2]) -> Self {
         let branch = if fast.count > slow.count { slow.count } else { slow.count - 1 };
         let usable = slow.velocity < guess && guess < fast.velocity;
         Self {
@@ -34,6 +36,7 @@ impl Bracket {
             dropped: Sample::assumed(f64::NAN, 0),
             branch,
             reach: 0.0,
+            doubt,
             guess: if usable { guess } else { f64::NAN },
         }
     }
@@ -74,7 +77,7 @@ impl Bracket {
         }
         self.newest = sample;
         if !self.guess.is_nan() {
-            (self.guess, self.reach) = (f64::NAN, 0.04);
+            (self.guess, self.reach) = (f64::NAN, self.doubt);
         }
     }
 

@@ -43,7 +43,8 @@ impl GroupSearch {
             let reach = 3.0 * STEP * (fastest + root.velocity);
             let slow = Sample::assumed(root.velocity - reach, root.branch);
             let fast = (root.velocity + reach).min(request.model.half_space().vs);
-            let bracket = Bracket::new(slow, Sample::assumed(fast, root.branch + 1), f64::NAN);
+            let bracket =
+                Bracket::new(slow, Sample::assumed(fast, root.branch + 1), [f64::NAN, 0.04]);
             self.terms.extend(WEIGHTS.iter().enumerate().map(|(steps, weight)| Term {
                 root: index,
                 wavenumber: wavenumber * (1.0 + steps as f64 * STEP),

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use super::Wave;
 use super::bracket::Bracket;
 use super::gap::{Gap, Verdict};
+use super::phase::LANES;
 use super::secular::{Sample, Trial, evaluate};
 use crate::layered::LayeredModel;
 
@@ -49,6 +50,9 @@ pub struct RootSearch {
     /// `modes` roots per frequency, slowest first; NaN where there is none.
     pub roots: Vec<Root>,
     spans: Vec<(usize, Sample, Sample)>,
+    /// Those that wait for the roots at every `stride`-th frequency, from which they are then guessed.
+    later: Vec<(usize, Sample, Sample)>,
+    stride: usize,
     hunts: Vec<Hunt>,
     gaps: Vec<(usize, Gap)>,
     trials: Vec<Trial>,
@@ -109,6 +113,12 @@ impl RootSearch {
         let spans = self.samples.iter().enumerate().filter(valid);
         self.spans.extend(spans.map(|(index, &fast)| (index, slow, fast)));
 
+        let last = frequencies.len().saturating_sub(1);
+        let is_dense = request.guesses.is_empty() && last >= 2 * LANES;
+        self.stride = if is_dense { last.div_ceil(LANES - 1).min(8) } else { 1 };
+        self.later
+            .extend(self.spans.extract_if(.., |span| span.0 % self.stride != 0 && span.0 != last));
+
         // All roots that the count shows are found first: they make most gaps needless.
         while self.open_spans(request) {
             self.trials.clear();
@@ -129,17 +139,41 @@ impl RootSearch {
         }
     }
 
+    /// Once the first roots are found, all the spans that waited for them are opened.
+    fn take_later(&mut self) -> Option<(usize, Sample, Sample)> {
+        if self.hunts.is_empty() {
+            self.spans.append(&mut self.later);
+        }
+        self.spans.pop()
+    }
+
+    /// Where the root above this many others is likely to be, and how far off that may be.
+    fn guess(&self, request: &Request, frequency: usize, mode: i64) -> [f64; 2] {
+        let Request { frequencies, modes, guesses, .. } = *request;
+        let before = frequency / self.stride * self.stride;
+        let after = (before + self.stride).min(frequencies.len() - 1);
+        if frequency == before || frequency == after || !(0..modes as i64).contains(&mode) {
+            return [
+                guesses.get(frequency).filter(|_| mode == 0).copied().unwrap_or(f64::NAN),
+                0.04,
+            ];
+        }
+        let [low, high] =
+            [before, after].map(|own| self.roots[own * modes + mode as usize].velocity);
+        let share = (frequency - before) as f64 / (after - before) as f64;
+        [low + share * (high - low), 0.1 * (high / low - 1.0).abs() + 1e-4]
+    }
+
     /// Turns each new span into a hunt or a gap, and tells whether any work is left.
     fn open_spans(&mut self, request: &Request) -> bool {
         // Love branches never fold: their group velocity is a ratio of positive integrals.
         let may_fold = request.wave == Wave::Rayleigh && request.effort == Effort::Exact;
-        for (frequency, slow, fast) in self.spans.drain(..) {
+        while let Some((frequency, slow, fast)) = self.spans.pop().or_else(|| self.take_later()) {
             if slow.velocity >= self.roots[(frequency + 1) * request.modes - 1].velocity {
                 continue;
             }
             if slow.count != fast.count {
-                let guess = request.guesses.get(frequency).filter(|_| slow.count == 0);
-                let bracket = Bracket::new(slow, fast, guess.copied().unwrap_or(f64::NAN));
+                let bracket = Bracket::new(slow, fast, self.guess(request, frequency, slow.count));
                 self.hunts.push(Hunt { frequency, slow, fast, bracket });
             } else if may_fold {
                 self.gaps.extend(Gap::new(slow, fast).map(|gap| (frequency, gap)));

@@ -171,6 +171,7 @@ impl Simulate {
             snapshots::read(setting, &mesh.grid, &timing, context)
         })?;
         let Discretisation { grid, attenuation, frequency, points_per_wavelength, .. } = mesh;
+        let subfaults = described.iter().flat_map(|(_, source)| source.summaries(&earth)).collect();
         Ok(Self {
             simulation: Simulation {
                 earth,
@@ -184,7 +185,7 @@ impl Simulate {
                 snapshots,
             },
             receiver_names,
-            subfaults: described.iter().flat_map(|(_, source)| source.summaries()).collect(),
+            subfaults,
             points_per_wavelength,
         })
     }

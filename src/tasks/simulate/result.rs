@@ -115,6 +115,10 @@ impl Simulate {
         }
         let (moments, onsets): (Vec<f64>, Vec<f64>) =
             self.subfaults.iter().map(|subfault| (subfault.moment, subfault.onset)).unzip();
+        let slips: Vec<f64> = self.subfaults.iter().map(|subfault| subfault.slip).collect();
+        result
+            .add("subfault_slip", &["subfault"], "slip, at the rigidity of its centre", slips)
+            .unit("m");
         result.add("subfault_moment", &["subfault"], "seismic moment", moments).unit("N m");
         result
             .add("subfault_onset", &["subfault"], "time at which its centre starts to slip", onsets)

@@ -35,6 +35,8 @@ pub enum Description {
 pub struct SubfaultSummary {
     pub plane: Rectangle,
     pub moment: f64,
+    /// In metres, at the rigidity of its centre.
+    pub slip: f64,
     pub onset: f64,
 }
 
@@ -104,11 +106,12 @@ impl Description {
         }
     }
 
-    pub fn summaries(&self) -> impl Iterator<Item = SubfaultSummary> {
+    pub fn summaries(&self, earth: &Earth) -> impl Iterator<Item = SubfaultSummary> {
         let subfaults = if let Self::Rupture(subfaults) = self { &subfaults[..] } else { &[] };
         subfaults.iter().map(|&Subfault { plane, moment, onset, .. }| SubfaultSummary {
             plane,
             moment,
+            slip: moment / (plane.area() * earth.layer_at(plane.centre()).rigidity()),
             onset,
         })
     }

@@ -1,0 +1,1 @@
+"""Benchmarks of jiban beside its peers: in turn, and on the same work."""

@@ -1,0 +1,203 @@
+//! The report of an output folder: one page that holds everything, and each figure and table as a file.
+
+mod figures;
+mod plot;
+mod stored;
+mod table;
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result, suggest};
+use crate::formats::atomic;
+use crate::progress::duration_text;
+use plot::{Plot, escaped};
+use stored::Stored;
+use table::Table;
+
+const PAGE: &str = "report.html";
+/// The folder of the figures and tables.
+const FILES: &str = "report";
+/// Sites that get their own figures, unless others are asked for.
+const USUAL_SITES: usize = 12;
+
+/// Which sites get figures of their own.
+pub enum Sites {
+    /// The first, with the most doubtful ahead of them.
+    Some,
+    Named(Vec<String>),
+    /// As files; the page still shows only some.
+    All,
+}
+
+struct Writer<'a> {
+    folder: &'a Path,
+    sites: &'a Sites,
+    warnings: Vec<String>,
+    body: String,
+    written: Vec<PathBuf>,
+}
+
+/// Of a title, as a part of a file's name.
+fn slug(title: &str) -> String {
+    let words = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(50).collect()
+}
+
+impl Writer<'_> {
+    fn file(&mut self, name: String, bytes: &[u8]) -> Result<()> {
+        let path = self.folder.join(FILES).join(name);
+        atomic::write_lightly(&path, bytes).map(|()| self.written.push(path))
+    }
+
+    /// Writes their files, and gives them as a part of the page.
+    fn figures(&mut self, prefix: &str, plots: Vec<Plot>) -> Result<String> {
+        let mut text = String::new();
+        for (number, plot) in plots.iter().filter(|plot| !plot.is_empty()).enumerate() {
+            let svg = plot.svg();
+            self.file(
+                format!("{prefix}-{}-{}.svg", number + 1, slug(&plot.title)),
+                svg.as_bytes(),
+            )?;
+            text += &svg;
+        }
+        Ok(format!("<div class=\"figures\">{text}</div>\n"))
+    }
+
+    fn chosen_sites(&self, result: &Stored) -> Vec<usize> {
+        let mut sites: Vec<usize> = (0..result.length("site")).collect();
+        sites.sort_by_key(|&site| {
+            (result.number("status", &[site]) == 1.0, result.text("message", site).is_empty())
+        });
+        match self.sites {
+            Sites::Some => sites.truncate(USUAL_SITES),
+            Sites::Named(names) => sites.retain(|&site| names.contains(&result.text("site", site))),
+            Sites::All => {}
+        }
+        sites
+    }
+
+    fn step(&mut self, name: &str, result: &Stored) -> Result<()> {
+        let (task, id) = (result.attribute("task"), escaped(name));
+        self.warnings.extend(
+            result
+                .attribute("warnings")
+                .replace("\n  help:", "; help:")
+                .lines()
+                .map(|line| format!("{name}: {line}")),
+        );
+        let took = result
+            .data
+            .number_attribute("wall_time_s")
+            .map_or(String::new(), |time| format!(", {}", duration_text(time)));
+        let mut text =
+            format!("<h2 id=\"step-{id}\">{id} <small>{}{took}</small></h2>\n", escaped(&task));
+        text += &self.figures(name, figures::of_step(result))?;
+        for table in Table::all_of(result) {
+            self.file(format!("{name}-{}.csv", table.axis), &table.csv())?;
+            let open = if ["site", "member"].contains(&table.axis) { " open" } else { "" };
+            let filter = if table.rows() > USUAL_SITES {
+                "<input type=\"search\" placeholder=\"filter\" aria-label=\"filter\">"
+            } else {
+                ""
+            };
+            writeln!(text, "<details{open}><summary>{} {}(s)</summary>{filter}<div class=\"rows\">{}</div></details>", table.rows(), table.axis, table.html()).ok();
+        }
+        let (mut shown, sites) = (0, self.chosen_sites(result));
+        for &site in &sites {
+            let plots = figures::of_site(result, site);
+            if plots.iter().any(|plot| !plot.is_empty()) {
+                let own = self.figures(&format!("{name}-site{}", site + 1), plots)?;
+                shown += 1;
+                text += if shown <= USUAL_SITES || matches!(self.sites, Sites::Named(_)) {
+                    &own
+                } else {
+                    ""
+                };
+            }
+        }
+        if shown > 0 && result.length("site") > shown.min(USUAL_SITES) {
+            text += "<p class=\"note\">For the figures of other sites, use <code>jiban report --site NAME</code> or <code>--all-sites</code>.</p>\n";
+        }
+        self.body += &text;
+        Ok(())
+    }
+
+    fn page(&self, names: &[String], job: &str) -> String {
+        let folder = std::path::absolute(self.folder).unwrap_or_default();
+        let title =
+            escaped(&format!("jiban report: {}", folder.file_name().unwrap_or_default().display()));
+        let items: String = self
+            .warnings
+            .iter()
+            .map(|warning| format!("<li>{}</li>\n", escaped(warning)))
+            .collect();
+        let warnings = match self.warnings.len() {
+            0 => "<p class=\"note\">There are no warnings.</p>".into(),
+            count => format!(
+                "<section class=\"warnings\"><h3>{count} warning(s)</h3><ul>{items}</ul></section>"
+            ),
+        };
+        let links: String = names
+            .iter()
+            .map(|name| format!("<a href=\"#step-{0}\">{0}</a> ", escaped(name)))
+            .collect();
+        let body = format!(
+            "<h1>{title}</h1>\n{warnings}\n<p></p><nav>{links}</nav>\n{}<details><summary>The job, with its defaults</summary><pre>{}</pre></details>",
+            self.body,
+            escaped(job)
+        );
+        let script = include_str!("page.js");
+        let hash = base64::engine::general_purpose::STANDARD.encode(Sha256::digest(script));
+        // Users' text goes in last, so that no braces in it are taken for a place to fill.
+        let frame =
+            include_str!("page.html").replace("{script_hash}", &hash).replace("{script}", script);
+        let (head, tail) = frame.split_once("{body}").unwrap_or_default();
+        format!("{}{body}{tail}", head.replace("{title}", &title))
+    }
+}
+
+/// Reports on these steps' results in `folder`, below these `warnings`, and gives the page's path.
+pub fn write(
+    folder: &Path,
+    steps: &[String],
+    warnings: Vec<String>,
+    sites: &Sites,
+) -> Result<PathBuf> {
+    let mut writer = Writer { folder, sites, warnings, body: String::new(), written: Vec::new() };
+    let (mut job, mut known) = (String::new(), Vec::new());
+    for name in steps {
+        let result = Stored::read(&folder.join(format!("{name}.nc")))?;
+        writer.step(name, &result)?;
+        known.extend(result.data.labels("site").unwrap_or_default().iter().cloned());
+        job = result.attribute("job");
+    }
+    if let Sites::Named(names) = sites
+        && let Some(name) = names.iter().find(|name| !known.contains(name))
+    {
+        known.truncate(2000);
+        return Err(Error::input(format!("no result has the site `{name}`"))
+            .in_file(folder)
+            .help(suggest(name, &known)));
+    }
+    atomic::write(&folder.join(PAGE), writer.page(steps, &job).as_bytes())?;
+    // A figure of an earlier run would pass for one of this.
+    let is_ours = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().display().to_string();
+        (name.ends_with(".svg") || name.ends_with(".csv"))
+            && steps.iter().any(|step| name.starts_with(&format!("{step}-")))
+    };
+    writer.written.sort();
+    let files = std::fs::read_dir(folder.join(FILES))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    for stale in files.filter(|path| is_ours(path) && writer.written.binary_search(path).is_err()) {
+        std::fs::remove_file(stale).ok();
+    }
+    Ok(folder.join(PAGE))
+}

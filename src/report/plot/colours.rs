@@ -1,0 +1,115 @@
+//! Perceptually uniform colour maps, and grids of values as embedded images.
+
+use base64::Engine;
+
+use super::scale::{Axis, Scale};
+
+/// An image has at most this many pixels along a side.
+const LONGEST_SIDE: usize = 600;
+/// For lines; people with any colour vision tell them apart (Okabe and Ito).
+pub const INKS: [&str; 7] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+
+#[derive(Clone)]
+pub struct Colours {
+    pub axis: Axis,
+    /// About zero, from blue to red. Otherwise viridis.
+    is_diverging: bool,
+}
+
+/// Values in rows from the low end of y, on the nodes of a rectangle.
+#[derive(Clone)]
+pub struct Raster {
+    pub ends: [[f64; 2]; 2],
+    pub width: usize,
+    pub values: Vec<f64>,
+}
+
+impl Colours {
+    /// Diverging if the values lie well to both sides of zero.
+    pub fn fitting(label: String, values: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = Axis::default().ends(values, 0.0);
+        let (reach, is_diverging) = (high.max(-low), high.min(-low) > 0.15 * high.max(-low));
+        let axis = if is_diverging {
+            Axis::linear(label).within(-reach, reach)
+        } else {
+            Axis::linear(label).within(low, high)
+        };
+        Self { axis, is_diverging }
+    }
+
+    pub fn scale(&self, pixels: [f64; 2]) -> Scale {
+        self.axis.scale(self.axis.ends(std::iter::empty(), 0.0), pixels)
+    }
+
+    /// The diverging map is two ramps in CIELAB, whose lightness falls evenly from the middle to either end.
+    fn of_share(&self, share: f64) -> [u8; 3] {
+        if !self.is_diverging {
+            return colorous::VIRIDIS.eval_continuous(share).into_array();
+        }
+        let (reach, hue) =
+            ((2.0 * share - 1.0).abs(), if share < 0.5 { [0.18, -0.98] } else { [0.82, 0.57] });
+        let [lightness, chroma] = [96.0 - 62.0 * reach, 58.0 * reach];
+        let middle = (lightness + 16.0) / 116.0;
+        let [x, y, z] =
+            [middle + chroma * hue[0] / 500.0, middle, middle - chroma * hue[1] / 200.0]
+                .map(|part| part.powi(3));
+        let linear = [[3.080, -1.537, -0.543], [-0.921, 1.876, 0.045], [0.053, -0.204, 1.151]]
+            .map(|[a, b, c]| a * x + b * y + c * z);
+        linear.map(|part| (255.0 * (1.055 * part.clamp(0.003, 1.0).powf(1.0 / 2.4) - 0.055)) as u8)
+    }
+
+    pub fn text(&self, value: f64) -> String {
+        let [red, green, blue] = self.of_share(self.scale([0.0, 1.0]).share(value).clamp(0.0, 1.0));
+        format!("#{red:02x}{green:02x}{blue:02x}")
+    }
+
+    /// A PNG as a data address; NaN is clear. Its first row is at the top if `is_top_down`.
+    pub fn image(&self, width: usize, values: &[f64], is_top_down: bool) -> String {
+        let (scale, height) = (self.scale([0.0, 1.0]), values.len() / width.max(1));
+        let [across, down] = [width, height].map(|count| count.div_ceil(LONGEST_SIDE).max(1));
+        let rows =
+            (0..height).step_by(down).map(|row| if is_top_down { row } else { height - 1 - row });
+        let shade = |value: &f64| {
+            if value.is_nan() {
+                0
+            } else {
+                1 + (254.0 * scale.share(*value).clamp(0.0, 1.0)).round() as u8
+            }
+        };
+        let pixels: Vec<u8> = rows
+            .flat_map(|row| values[row * width..][..width].iter().step_by(across).map(shade))
+            .collect();
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(
+            &mut bytes,
+            width.div_ceil(across) as u32,
+            height.div_ceil(down) as u32,
+        );
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(
+            (0..256)
+                .flat_map(|n| self.of_share(f64::from(n.max(1) - 1) / 254.0))
+                .collect::<Vec<_>>(),
+        );
+        encoder.set_trns(vec![0]);
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).ok();
+        format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
+    }
+}
+
+impl Raster {
+    /// None unless there is a value for each node.
+    pub fn new(x: &[f64], y: &[f64], values: &[f64]) -> Option<Self> {
+        let edges = |nodes: &[f64]| {
+            let (first, last) = (*nodes.first()?, *nodes.last()?);
+            let half = 0.5 * (last - first) / (nodes.len() - 1).max(1) as f64;
+            Some([first - half, last + half])
+        };
+        (values.len() == x.len() * y.len()).then_some(Self {
+            ends: [edges(x)?, edges(y)?],
+            width: x.len(),
+            values: values.to_vec(),
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! A result as the figures see it. What it lacks is empty, so that a figure of it is just left out.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::formats::dataset::{Dataset, Values, Variable};
+use crate::formats::netcdf;
+
+pub struct Stored {
+    pub path: PathBuf,
+    pub data: Dataset,
+}
+
+/// A CF unit as people write it.
+pub fn unit_text(unit: &str) -> String {
+    let known = [(" s-1", "/s"), (" s-2", "/s²"), (" m-3", "/m³"), (" m-1", "/m"), ("degree", "°")];
+    known.iter().fold(if unit == "1" { "" } else { unit }.to_owned(), |text, (from, to)| {
+        text.replace(from, to)
+    })
+}
+
+impl Stored {
+    pub fn read(path: &Path) -> Result<Self> {
+        netcdf::read(path).map(|data| Self { path: path.to_owned(), data })
+    }
+
+    pub fn attribute(&self, name: &str) -> String {
+        self.data.text_attribute(name).unwrap_or_default()
+    }
+
+    pub fn variable(&self, name: &str) -> Option<&Variable> {
+        self.data.variables.iter().find(|variable| variable.name == name)
+    }
+
+    pub fn all(&self, name: &str) -> &[f64] {
+        self.part(name, &[])
+    }
+
+    /// The values at these places along the variable's first dimensions.
+    pub fn part(&self, name: &str, places: &[usize]) -> &[f64] {
+        let Some(Variable { values: Values::Double(values), dimensions, .. }) = self.variable(name)
+        else {
+            return &[];
+        };
+        places.iter().enumerate().fold(&values[..], |values, (n, &place)| {
+            let count = dimensions.get(n).map_or(1, |axis| self.data.length(axis)).max(1);
+            values.chunks((values.len() / count).max(1)).nth(place).unwrap_or(&[])
+        })
+    }
+
+    pub fn number(&self, name: &str, places: &[usize]) -> f64 {
+        self.part(name, places).first().copied().unwrap_or(f64::NAN)
+    }
+
+    /// Text as it is, and a number as its flag's meaning or in figures.
+    pub fn text(&self, name: &str, index: usize) -> String {
+        match self.variable(name) {
+            Some(Variable { values: Values::Text(texts), .. }) => {
+                texts.get(index).cloned().unwrap_or_default()
+            }
+            Some(variable) => {
+                let (value, flags) = (self.number(name, &[index]), variable.text("flag_meanings"));
+                let flag = flags
+                    .split_whitespace()
+                    .nth(value as usize)
+                    .filter(|_| value >= 0.0)
+                    .map(|flag| flag.replace('_', " "));
+                flag.unwrap_or_else(|| {
+                    super::plot::number_text(
+                        value,
+                        if value.abs() > 1e3 { 10.0 } else { value.abs() },
+                    )
+                })
+            }
+            None => String::new(),
+        }
+    }
+
+    pub fn length(&self, axis: &str) -> usize {
+        self.data.length(axis)
+    }
+
+    /// The places along `axis` whose `<axis>_site` is this site.
+    pub fn of_site(&self, axis: &str, site: usize) -> Vec<usize> {
+        let (name, key) = (self.text("site", site), format!("{axis}_site"));
+        (0..self.length(axis)).filter(|&n| self.text(&key, n) == name).collect()
+    }
+
+    /// The variable's name in words, with its unit.
+    pub fn label(&self, name: &str) -> String {
+        let capitals = [
+            ("pgv", "PGV"),
+            ("pga", "PGA"),
+            ("pgd", "PGD"),
+            ("vs", "Vs"),
+            ("vp", "Vp"),
+            ("vs30", "Vs30"),
+            ("hv", "H/V"),
+            ("jma", "JMA"),
+            ("spac", "SPAC"),
+        ];
+        let words = name.split('_').map(|word| {
+            capitals.iter().find(|known| known.0 == word).map_or(word, |known| known.1)
+        });
+        let words = words.collect::<Vec<_>>().join(" ");
+        match self.variable(name).map(|variable| unit_text(&variable.text("units"))) {
+            Some(unit) if !unit.is_empty() => format!("{words} ({unit})"),
+            _ => words,
+        }
+    }
+}

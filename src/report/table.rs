@@ -1,0 +1,94 @@
+//! The variables along one axis of a result, as a table of the page and as CSV.
+
+use std::fmt::Write;
+
+use super::plot::escaped;
+use super::stored::Stored;
+use crate::formats::dataset::{Values, Variable};
+
+/// The axes that get a table.
+const AXES: [&str; 10] = [
+    "site", "member", "event", "estimate", "sensor", "zone", "layer", "receiver", "borehole",
+    "trial",
+];
+
+pub struct Table<'a> {
+    pub axis: &'static str,
+    result: &'a Stored,
+    columns: Vec<&'a Variable>,
+}
+
+/// A spreadsheet runs a cell that begins with one of these as a formula, unless an apostrophe stands first.
+fn harmless(text: String) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || text.starts_with(['\t', '\r']);
+    // Where the list separator is a semicolon, a cell also begins after one, whatever the quotes.
+    let text = text.replace([';', '\t', '\r', '\n'], " ");
+    if is_formula { format!("'{text}") } else { text }
+}
+
+impl<'a> Table<'a> {
+    pub fn all_of(result: &'a Stored) -> Vec<Self> {
+        let table = |axis: &'static str| {
+            let has_any = |variable: &&Variable| match &variable.values {
+                Values::Double(values) => values.iter().any(|value| !value.is_nan()),
+                Values::Text(texts) => texts.iter().any(|text| !text.is_empty()),
+                _ => false,
+            };
+            let mut columns: Vec<_> = result
+                .data
+                .variables
+                .iter()
+                .filter(|variable| variable.dimensions == [axis])
+                .filter(has_any)
+                .collect();
+            columns.sort_by_key(|column| (column.name != axis, column.name.ends_with("message")));
+            (columns.len() > 1).then_some(Self { axis, result, columns })
+        };
+        AXES.into_iter().filter_map(table).collect()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.result.length(self.axis)
+    }
+
+    pub fn html(&self) -> String {
+        let mut text = "<table><thead><tr>".to_owned();
+        for column in &self.columns {
+            let (meaning, label) =
+                (escaped(&column.text("long_name")), escaped(&self.result.label(&column.name)));
+            write!(text, "<th><button title=\"{meaning}\">{label}</button></th>").ok();
+        }
+        text += "</tr></thead><tbody>\n";
+        for row in 0..self.rows() {
+            let cells = self
+                .columns
+                .iter()
+                .map(|column| format!("<td>{}", escaped(&self.result.text(&column.name, row))));
+            writeln!(text, "<tr>{}", cells.collect::<String>()).ok();
+        }
+        text + "</tbody></table>"
+    }
+
+    /// With the mark by which spreadsheets know UTF-8.
+    pub fn csv(&self) -> Vec<u8> {
+        let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
+        writer
+            .write_record(
+                self.columns.iter().map(|column| harmless(self.result.label(&column.name))),
+            )
+            .ok();
+        for row in 0..self.rows() {
+            let cell = |column: &&Variable| match &column.values {
+                Values::Double(values) if column.text("flag_meanings").is_empty() => values
+                    .get(row)
+                    .filter(|value| value.is_finite())
+                    .map(f64::to_string)
+                    .unwrap_or_default(),
+                _ => harmless(self.result.text(&column.name, row)),
+            };
+            writer.write_record(self.columns.iter().map(cell)).ok();
+        }
+        writer.into_inner().unwrap_or_default()
+    }
+}
