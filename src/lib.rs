@@ -12,6 +12,7 @@ mod geo;
 mod job;
 mod layered;
 mod parallel;
+mod potential;
 mod progress;
 mod rupture;
 mod search;

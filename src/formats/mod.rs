@@ -7,6 +7,7 @@ pub mod dataset;
 mod dinver;
 pub mod fsp;
 pub mod geopsy;
+pub mod grids;
 pub mod model;
 pub mod model96;
 pub mod netcdf;

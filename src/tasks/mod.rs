@@ -1,6 +1,8 @@
 //! The tasks that a step can name. Each reads its settings and inputs into a plan, and runs it.
 
+mod anomalies;
 mod array;
+mod basement;
 mod basin;
 mod borehole;
 mod common;
@@ -115,6 +117,8 @@ tasks! {
     "measures" => Measures(measures::RecordMeasures),
     "forward" => Forward(forward::Forward),
     "invert" => Invert(invert::Invert),
+    "anomalies" => Anomalies(anomalies::Anomalies),
+    "basement" => Basement(basement::Basement),
     "basin" => Basin(basin::BuildBasin),
     "simulate" => Simulate(simulate::Simulate),
     "compare" => Compare(compare::Compare),

@@ -7,6 +7,8 @@ mod errors;
 mod examples;
 mod field;
 mod forward;
+mod gravity;
+mod gravity_field;
 mod invert;
 mod noise;
 mod products;
