@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
+use super::Column;
 use crate::geo::MapGrid;
 use crate::layered::{Layer, LayeredModel};
 
@@ -15,7 +16,8 @@ pub struct Basin {
     pub depths: Array2<f64>,
     /// One more than there are interfaces; their thicknesses mean nothing.
     pub layers: Vec<Layer>,
-    /// Outside the grid all interfaces rise to the surface over this distance, in metres.
+    /// Outside the grid all interfaces rise to the surface over this distance, in metres. If it is
+    /// infinite, they keep the depths of the grid's edge.
     pub taper: f64,
 }
 
@@ -23,6 +25,12 @@ pub struct Basin {
 pub enum Earth {
     Flat(LayeredModel),
     Basin(Basin),
+}
+
+impl Basin {
+    pub fn column(&self, node: usize) -> Column<'_> {
+        Column { layers: &self.layers, bases: self.depths.column(node).to_vec() }
+    }
 }
 
 impl Earth {

@@ -4,28 +4,47 @@ use ndarray::Array2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::spline::{SplineSettings, Surface};
+use super::spline::SplineSettings;
+use super::surface::Surface;
 use crate::error::Result;
 use crate::geo::MapGrid;
-
-/// A surface may pass its shallowest and deepest datum by this share of their difference.
-const OVERSHOOT: f64 = 0.25;
+use crate::signal::rms;
 
 /// The depth of one interface at one place, in metres.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Sounding {
     pub position: [f64; 2],
     pub depth: f64,
+    /// None for all of an interface's soundings, if they weigh the same.
+    pub deviation: Option<f64>,
+}
+
+/// All that is known of the interfaces.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Evidence {
+    pub grid: MapGrid,
+    pub spline: SplineSettings,
+    /// For each interface; none may be empty.
+    pub soundings: Vec<Vec<Sounding>>,
+    /// The depth from gravity at each node.
+    pub basement: Option<Vec<f64>>,
+    /// At each node, a factor on all depths: 0 on outcrops, and 1 away from them.
+    pub cover: Option<Vec<f64>>,
 }
 
 pub struct Interfaces {
-    /// By interface and node.
+    /// By interface and node: the best fit, or the realisation that was asked for.
     pub depths: Array2<f64>,
+    pub deviations: Array2<f64>,
     /// From each node to the nearest datum of each interface.
     pub distances: Array2<f64>,
     pub smoothing: Vec<f64>,
-    /// Root mean square distance of each interface from its data.
+    /// Each interface's share of the depth from gravity.
+    pub shares: Vec<f64>,
+    /// Root mean square distance of each best-fitting interface from its data.
     pub residuals: Vec<f64>,
+    /// For each sounding, the depth that the others predict less its own.
+    pub left_out: Vec<Vec<f64>>,
 }
 
 /// `data` are sorted by x, so the search can stop once x alone is too far.
@@ -59,45 +78,67 @@ fn uncross(column: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
     pools.into_iter().flat_map(|(depth, _, count)| std::iter::repeat_n(depth, count)).collect()
 }
 
-/// Fits each interface to its own data, of which each must have some. Where two would cross, the
-/// one with the nearer data moves less.
-pub fn fit_interfaces(
-    grid: &MapGrid,
-    settings: &SplineSettings,
-    data: &[Vec<Sounding>],
-) -> Result<Interfaces> {
-    let mut depths = Array2::zeros((data.len(), grid.len()));
-    let (mut distances, mut smoothing) = (depths.clone(), Vec::new());
-    for (interface, data) in data.iter().enumerate() {
-        let mut data = data.clone();
-        data.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let surface = Surface::fit(grid, settings, &data)?;
-        let least = data.iter().map(|datum| datum.depth).fold(f64::INFINITY, f64::min);
-        let most = data.iter().map(|datum| datum.depth).fold(0.0, f64::max);
-        let slack = OVERSHOOT * (most - least);
-        let nodes = (0..grid.len()).into_par_iter().map(|node| {
-            let depth =
-                surface.at(grid.position(node)).clamp((least - slack).max(0.0), most + slack);
-            (depth, nearest(&data, grid.position(node)))
-        });
-        for (node, values) in nodes.collect::<Vec<_>>().into_iter().enumerate() {
-            (depths[[interface, node]], distances[[interface, node]]) = values;
+impl Evidence {
+    /// Where two interfaces would cross, the one with the nearer data moves less.
+    fn put_in_order(&self, depths: &mut Array2<f64>, distances: &Array2<f64>) {
+        for (mut column, distances) in depths.columns_mut().into_iter().zip(distances.columns()) {
+            let weights =
+                distances.iter().map(|distance| distance.hypot(self.grid.x.spacing).powi(-2));
+            let ordered = uncross(column.iter().copied().zip(weights));
+            column.assign(&ndarray::aview1(&ordered));
         }
-        smoothing.push(surface.smoothing);
+        self.thin_out(depths);
     }
-    for (mut column, distances) in depths.columns_mut().into_iter().zip(distances.columns()) {
-        let weights = distances.iter().map(|distance| distance.hypot(grid.x.spacing).powi(-2));
-        let ordered = uncross(column.iter().copied().zip(weights));
-        column.assign(&ndarray::aview1(&ordered));
+
+    fn thin_out(&self, maps: &mut Array2<f64>) {
+        if let Some(cover) = &self.cover {
+            *maps *= &ndarray::aview1(cover);
+        }
     }
-    let residuals = data.iter().zip(depths.rows()).map(|(data, surface)| {
-        let error = |datum: &Sounding| {
-            let corners = grid.corners(datum.position).map(|(node, weight)| weight * surface[node]);
-            (corners.iter().sum::<f64>() - datum.depth).powi(2)
-        };
-        (data.iter().map(error).sum::<f64>() / data.len() as f64).sqrt()
-    });
-    Ok(Interfaces { residuals: residuals.collect(), depths, distances, smoothing })
+
+    /// Fits each interface to its own data. `draws` make a realisation: a normal number for each of a
+    /// spline's coefficients. All interfaces share them, so that they rise and sink together.
+    pub fn fit(&self, draws: Option<&[f64]>) -> Result<Interfaces> {
+        let grid = &self.grid;
+        let [mut depths, mut deviations, mut distances, mut drawn] =
+            [(); 4].map(|()| Array2::zeros((self.soundings.len(), grid.len())));
+        let (mut smoothing, mut shares, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
+        for (interface, given) in self.soundings.iter().enumerate() {
+            let mut order: Vec<usize> = (0..given.len()).collect();
+            order.sort_by(|&a, &b| {
+                given[a].partial_cmp(&given[b]).unwrap_or(std::cmp::Ordering::Equal)
+            });
+            let data: Vec<Sounding> = order.iter().map(|&index| given[index]).collect();
+            let surface = Surface::fit(self, &data, draws)?;
+            let nodes =
+                (0..grid.len()).into_par_iter().map(|node| nearest(&data, grid.position(node)));
+            for (node, distance) in nodes.collect::<Vec<_>>().into_iter().enumerate() {
+                let (at, [depth, deviation, departure]) = ([interface, node], surface.nodes[node]);
+                (depths[at], deviations[at], distances[at]) = (depth, deviation, distance);
+                drawn[at] = (depth + departure).max(0.0);
+            }
+            let mut errors = vec![0.0; given.len()];
+            order.iter().zip(surface.left_out).for_each(|(&index, error)| errors[index] = error);
+            left_out.push(errors);
+            smoothing.push(surface.smoothing);
+            shares.push(surface.share);
+        }
+        self.put_in_order(&mut depths, &distances);
+        self.thin_out(&mut deviations);
+        let residuals = self.soundings.iter().zip(depths.rows()).map(|(data, surface)| {
+            let surface = surface.to_vec();
+            rms(&data
+                .iter()
+                .map(|datum| grid.sample(&surface, datum.position) - datum.depth)
+                .collect::<Vec<_>>())
+        });
+        let residuals = residuals.collect();
+        if draws.is_some() {
+            self.put_in_order(&mut drawn, &distances);
+            depths = drawn;
+        }
+        Ok(Interfaces { depths, deviations, distances, smoothing, shares, residuals, left_out })
+    }
 }
 
 #[cfg(test)]
@@ -114,15 +155,21 @@ mod tests {
     };
 
     fn fit(data: &[Vec<Sounding>]) -> Array2<f64> {
-        let settings = SplineSettings { intervals: [10, 8], smoothing: None };
-        fit_interfaces(&GRID, &settings, data).unwrap().depths
+        let spline = SplineSettings { intervals: [10, 8], smoothing: None };
+        let evidence =
+            Evidence { grid: GRID, spline, soundings: data.to_vec(), basement: None, cover: None };
+        evidence.fit(None).unwrap().depths
     }
 
     fn scatter(count: usize, extent: f64, noise: f64, depth: fn([f64; 2]) -> f64) -> Vec<Sounding> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(count as u64);
         let sounding = |_| {
             let position = [10e3, 8e3].map(|size| size * extent * rng.random::<f64>());
-            Sounding { position, depth: depth(position) + noise * rng.random_range(-1.0..1.0) }
+            Sounding {
+                position,
+                depth: depth(position) + noise * rng.random_range(-1.0..1.0),
+                deviation: None,
+            }
         };
         (0..count).map(sounding).collect()
     }
@@ -144,7 +191,7 @@ mod tests {
 
     #[test]
     fn few_or_clustered_data_do_not_run_away() {
-        let one = fit(&[vec![Sounding { position: [300.0, 7e3], depth: 80.0 }]]);
+        let one = fit(&[vec![Sounding { position: [300.0, 7e3], depth: 80.0, deviation: None }]]);
         assert!(one.iter().all(|depth| *depth == 80.0));
         // A slope of 20% in one corner would reach 2 km.
         let corner = fit(&[scatter(12, 0.1, 0.0, |[x, _]| 50.0 + 0.2 * x)]);
@@ -153,7 +200,7 @@ mod tests {
 
     #[test]
     fn interfaces_never_cross_and_the_one_with_data_prevails() {
-        let upper = vec![Sounding { position: [4e3, 4.5e3], depth: 400.0 }];
+        let upper = vec![Sounding { position: [4e3, 4.5e3], depth: 400.0, deviation: None }];
         let depths = fit(&[upper, scatter(400, 1.0, 0.0, bowl)]);
         assert!(depths.columns().into_iter().all(|column| column[0] <= column[1]));
         assert!((depths[[1, 37]] - bowl(GRID.position(37))).abs() < 5.0);

@@ -9,11 +9,13 @@ use nalgebra_sparse::{CooMatrix, CscMatrix};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Sounding;
+use super::covariance::{Covariance, correlate};
 use crate::error::{Error, Result};
 use crate::geo::{Axis, MapGrid};
 
 const FOLDS: usize = 10;
+/// Smoothing may not leave the data further off than this many of their stated deviations.
+const WORST_FIT: f64 = 2.0;
 /// Slopes die out over this share of the region's size.
 const TENSION_LENGTH: f64 = 0.25;
 /// The weights tried, as powers of ten.
@@ -27,9 +29,18 @@ pub struct SplineSettings {
     pub smoothing: Option<f64>,
 }
 
-pub struct Surface {
+#[derive(Clone, Copy)]
+pub struct Datum {
+    pub position: [f64; 2],
+    pub value: f64,
+    /// 1 for a typical datum.
+    pub weight: f64,
+}
+
+pub struct Spline {
     knots: MapGrid,
-    coefficients: DVector<f64>,
+    factor: CscCholesky<f64>,
+    coefficients: Vec<f64>,
     pub smoothing: f64,
 }
 
@@ -100,27 +111,48 @@ struct Normal {
     right: DVector<f64>,
 }
 
+fn right_side<'a>(knots: &MapGrid, data: impl Iterator<Item = &'a Datum>) -> DVector<f64> {
+    let mut right = DVector::zeros((knots.x.count + 2) * (knots.y.count + 2));
+    for datum in data {
+        for (index, term) in terms(knots, datum.position) {
+            right[index] += term * datum.weight * datum.value;
+        }
+    }
+    right
+}
+
 impl Normal {
-    fn new<'a>(knots: MapGrid, data: impl Iterator<Item = &'a Sounding>) -> Self {
-        let size = (knots.x.count + 2) * (knots.y.count + 2);
-        let mut right = DVector::zeros(size);
+    fn new<'a>(knots: MapGrid, data: impl Iterator<Item = &'a Datum> + Clone) -> Self {
+        let right = right_side(&knots, data.clone());
         let rows = data.map(|datum| {
-            let row = terms(&knots, datum.position);
-            row.iter().for_each(|&(index, weight)| right[index] += weight * datum.depth);
-            row
+            terms(&knots, datum.position).map(|(index, term)| (index, term * datum.weight.sqrt()))
         });
-        Self { knots, matrix: gram(size, rows), right }
+        Self { knots, matrix: gram(right.len(), rows), right }
     }
 
-    fn solve(&self, penalty: &CscMatrix<f64>, smoothing: f64) -> Option<Surface> {
+    fn solve(&self, penalty: &CscMatrix<f64>, smoothing: f64) -> Option<Spline> {
         let factor = CscCholesky::factor(&(&self.matrix + penalty * smoothing)).ok()?;
-        let coefficients = factor.solve(&self.right).column(0).into_owned();
-        Some(Surface { knots: self.knots, coefficients, smoothing })
+        let coefficients = factor.solve(&self.right).data.into();
+        Some(Spline { knots: self.knots, factor, coefficients, smoothing })
     }
 }
 
-/// The weight that best predicts the data left out. Soundings at one place are left out together.
-fn cross_validate(knots: MapGrid, penalty: &CscMatrix<f64>, data: &[Sounding]) -> f64 {
+/// How many of the weights keep to the data, whose deviation at a weight of 1 is `deviation`.
+fn admissible(normal: &Normal, penalty: &CscMatrix<f64>, data: &[Datum], deviation: f64) -> usize {
+    let misfits = SMOOTHING_POWERS.map(|power| {
+        normal.solve(penalty, 10f64.powf(power)).map_or(0.0, |spline| {
+            let squares = data
+                .iter()
+                .map(|datum| datum.weight * (spline.at(datum.position) - datum.value).powi(2));
+            (squares.sum::<f64>() / data.len() as f64).sqrt()
+        })
+    });
+    misfits.iter().take_while(|misfit| **misfit <= WORST_FIT * deviation.max(misfits[0])).count()
+}
+
+/// Of the first `choices` weights, the one that best predicts the data left out. Data at one place are
+/// left out together.
+fn cross_validate(knots: MapGrid, penalty: &CscMatrix<f64>, data: &[Datum], choices: usize) -> f64 {
     let places: Vec<_> = data.chunk_by(|a, b| a.position == b.position).collect();
     let folds = FOLDS.min(places.len());
     if folds < 4 {
@@ -134,14 +166,18 @@ fn cross_validate(knots: MapGrid, penalty: &CscMatrix<f64>, data: &[Sounding]) -
         };
         let normal = Normal::new(knots, part(false));
         SMOOTHING_POWERS.map(|power| {
-            normal.solve(penalty, 10f64.powf(power)).map_or(f64::INFINITY, |surface| {
-                part(true).map(|datum| (surface.at(datum.position) - datum.depth).powi(2)).sum()
+            normal.solve(penalty, 10f64.powf(power)).map_or(f64::INFINITY, |spline| {
+                // A precise datum is no easier to predict than a typical one.
+                let error = |datum: &Datum| {
+                    datum.weight.min(1.0) * (spline.at(datum.position) - datum.value).powi(2)
+                };
+                part(true).map(error).sum()
             })
         })
     });
     let errors: Vec<_> = errors.collect();
     let total = |index: &usize| errors.iter().map(|fold| fold[*index]).sum::<f64>();
-    let best = (0..SMOOTHING_POWERS.len()).min_by(|a, b| total(a).total_cmp(&total(b)));
+    let best = (0..choices).min_by(|a, b| total(a).total_cmp(&total(b)));
     10f64.powf(SMOOTHING_POWERS[best.unwrap_or(0)])
 }
 
@@ -155,6 +191,10 @@ impl SplineSettings {
         MapGrid { x: along(region.x, self.intervals[0]), y: along(region.y, self.intervals[1]) }
     }
 
+    pub fn coefficient_count(&self) -> usize {
+        (self.intervals[0] + 3) * (self.intervals[1] + 3)
+    }
+
     /// Whether a datum here can be used: inside the region, or within half an interval of it.
     pub fn reaches(&self, region: &MapGrid, [x, y]: [f64; 2]) -> bool {
         let knots = self.knots(region);
@@ -162,20 +202,53 @@ impl SplineSettings {
     }
 }
 
-impl Surface {
-    /// `data` must be sorted by position.
-    pub fn fit(region: &MapGrid, settings: &SplineSettings, data: &[Sounding]) -> Result<Self> {
+impl Spline {
+    /// `data` must be sorted by position. `deviation` is that of a weight of 1, if it is known.
+    pub fn fit(
+        region: &MapGrid,
+        settings: &SplineSettings,
+        data: &[Datum],
+        deviation: Option<f64>,
+    ) -> Result<Self> {
         let knots = settings.knots(region);
-        let penalty = penalty(&knots);
-        let smoothing = settings.smoothing.unwrap_or_else(|| cross_validate(knots, &penalty, data));
-        Normal::new(knots, data.iter()).solve(&penalty, smoothing).ok_or_else(|| {
+        let (penalty, normal) = (penalty(&knots), Normal::new(knots, data.iter()));
+        let smoothing = settings.smoothing.unwrap_or_else(|| {
+            let choices = deviation.map_or(SMOOTHING_POWERS.len(), |deviation| {
+                admissible(&normal, &penalty, data, deviation)
+            });
+            cross_validate(knots, &penalty, data, choices)
+        });
+        normal.solve(&penalty, smoothing).ok_or_else(|| {
             Error::run("the spline's equations are singular")
                 .help("raise `smoothing`, or lower `spline_intervals`")
         })
     }
 
     pub fn at(&self, position: [f64; 2]) -> f64 {
-        let terms = terms(&self.knots, position);
-        terms.iter().map(|&(index, weight)| weight * self.coefficients[index]).sum()
+        self.with(&self.coefficients, position)
+    }
+
+    /// The value that other coefficients give.
+    pub fn with(&self, coefficients: &[f64], position: [f64; 2]) -> f64 {
+        terms(&self.knots, position)
+            .iter()
+            .map(|&(index, weight)| weight * coefficients[index])
+            .sum()
+    }
+
+    /// The coefficients for other values at the same places and with the same weights.
+    pub fn refitted(&self, data: &[Datum]) -> Vec<f64> {
+        self.factor.solve(&right_side(&self.knots, data.iter())).data.into()
+    }
+
+    /// The posterior variance at a place, in variances of a datum of weight 1.
+    pub fn variance(&self) -> impl Fn([f64; 2]) -> f64 + Sync {
+        let covariance = Covariance::new(self.factor.l(), 3 * (self.knots.x.count + 2) + 3);
+        move |position| covariance.variance(&terms(&self.knots, position))
+    }
+
+    /// The coefficients of a departure with that variance, from independent normal numbers.
+    pub fn departure(&self, draws: &[f64]) -> Vec<f64> {
+        correlate(self.factor.l(), draws.to_vec())
     }
 }

@@ -17,6 +17,27 @@ impl Axis {
         Self { first: low, spacing, count: intervals as usize + 1 }
     }
 
+    /// The axis of these nodes, if they are two or more and rise evenly.
+    pub fn through(nodes: &[f64]) -> Option<Self> {
+        Self::through_within(nodes, 0.0)
+    }
+
+    /// The same for nodes that may be off by this `rounding`.
+    pub fn through_within(nodes: &[f64], rounding: f64) -> Option<Self> {
+        let (first, count) = (*nodes.first()?, nodes.len());
+        let axis =
+            Self { first, spacing: (nodes[count - 1] - first) / (count as f64 - 1.0), count };
+        let near = |(index, node): (usize, &f64)| {
+            (node - axis.at(index)).abs() < 0.01 * axis.spacing + rounding.min(0.25 * axis.spacing)
+        };
+        nodes.iter().enumerate().all(near).then_some(axis)
+    }
+
+    /// A longitude, turned by whole circles to lie nearest to an axis of longitudes.
+    pub fn unwrapped(&self, longitude: f64) -> f64 {
+        longitude - 360.0 * ((longitude - self.first - 0.5 * self.length()) / 360.0).round()
+    }
+
     pub fn at(&self, index: usize) -> f64 {
         self.first + index as f64 * self.spacing
     }
@@ -65,6 +86,50 @@ impl MapGrid {
     /// The distance from the grid; zero within it.
     pub fn excess(&self, [x, y]: [f64; 2]) -> f64 {
         self.x.excess(x).hypot(self.y.excess(y))
+    }
+
+    pub fn positions(&self) -> Vec<[f64; 2]> {
+        (0..self.len()).map(|node| self.position(node)).collect()
+    }
+
+    /// Whether the position lies in the cell around some node.
+    pub fn covers(&self, [x, y]: [f64; 2]) -> bool {
+        let within =
+            |axis: Axis, at: f64| at.is_finite() && axis.excess(at) <= 0.500_001 * axis.spacing;
+        within(self.x, x) && within(self.y, y)
+    }
+
+    pub fn nearest(&self, [x, y]: [f64; 2]) -> usize {
+        let [column, row] =
+            [self.x.locate(x), self.y.locate(y)].map(|(n, part)| n + usize::from(part > 0.5));
+        row * self.x.count + column
+    }
+
+    /// With this many more nodes on every side.
+    pub fn widened(&self, nodes: usize) -> Self {
+        let [x, y] = [self.x, self.y].map(|axis| Axis {
+            first: axis.first - nodes as f64 * axis.spacing,
+            count: axis.count + 2 * nodes,
+            ..axis
+        });
+        Self { x, y }
+    }
+
+    /// Its four corners alone.
+    pub fn outline(&self) -> Self {
+        let [x, y] = [self.x, self.y].map(|axis| Axis { spacing: axis.length(), count: 2, ..axis });
+        Self { x, y }
+    }
+
+    pub fn is_on_edge(&self, node: usize) -> bool {
+        let (column, row) = (node % self.x.count, node / self.x.count);
+        column == 0 || row == 0 || column + 1 == self.x.count || row + 1 == self.y.count
+    }
+
+    /// Bilinear. A hole next to a node does not spoil the value on that node.
+    pub fn sample(&self, values: &[f64], position: [f64; 2]) -> f64 {
+        let used = self.corners(position).into_iter().filter(|corner| corner.1 > 1e-12);
+        used.map(|(node, weight)| weight * values[node]).sum()
     }
 
     /// The four nodes around a position with their bilinear weights; outside, those of the edge.

@@ -1,7 +1,13 @@
-//! Map coordinates: the projection, and regular grids.
+//! Map coordinates: the projection, regular grids and areas.
 
+mod area;
 mod grid;
+mod mesh_code;
 mod projection;
+mod raster;
 
+pub use area::{Polygon, distance_map};
 pub use grid::{Axis, MapGrid};
-pub use projection::{Projection, great_circle};
+pub use mesh_code::mesh_centre;
+pub use projection::{JAPAN_ZONES, Projection, great_circle, world_to_tokyo};
+pub use raster::Raster;

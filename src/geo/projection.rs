@@ -1,4 +1,5 @@
-//! The transverse Mercator projection of WGS 84, about a local origin or as a UTM zone.
+//! The transverse Mercator projection of WGS 84, about a local origin, or as a zone of UTM or of
+//! Japan's plane rectangular system.
 
 use proj4rs::proj::Proj;
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,32 @@ use crate::error::{Error, Result};
 const WIDEST: f64 = 900e3;
 const GLOBE: &str = "+proj=longlat +datum=WGS84";
 const EARTH_RADIUS: f64 = 6_371e3;
+/// With the shift that holds for the main islands to a few metres.
+const TOKYO_DATUM: &str = "+proj=longlat +ellps=bessel +towgs84=-146.414,507.337,680.507";
+/// The origins of zones I to XIX: degrees and minutes east, and degrees north.
+#[rustfmt::skip]
+pub const JAPAN_ZONES: [[u8; 3]; 19] = [
+    [129, 30, 33], [131, 0, 33], [132, 10, 36], [133, 30, 33], [134, 20, 36], [136, 0, 36],
+    [137, 10, 36], [138, 30, 36], [139, 50, 36], [140, 50, 40], [140, 15, 44], [142, 15, 44],
+    [144, 15, 44], [142, 0, 26], [127, 30, 26], [124, 0, 26], [131, 0, 26], [136, 0, 20],
+    [154, 0, 26],
+];
+
+/// The longitude and latitude of each point, in the system `to`; NaN where there is none.
+fn degrees_of(points: impl Iterator<Item = [f64; 2]>, from: &str, to: &str) -> Vec<[f64; 2]> {
+    let systems = Proj::from_proj_string(from).ok().zip(Proj::from_proj_string(to).ok());
+    let convert = |[x, y]: [f64; 2]| {
+        let (mut point, (from, to)) = ((x, y, 0.0), systems.as_ref()?);
+        proj4rs::transform::transform(from, to, &mut point).ok()?;
+        Some([point.0.to_degrees(), point.1.to_degrees()])
+    };
+    points.map(|point| convert(point).unwrap_or([f64::NAN; 2])).collect()
+}
+
+/// Longitudes and latitudes on the old Tokyo datum.
+pub fn world_to_tokyo(places: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    degrees_of(places.iter().map(|place| place.map(f64::to_radians)), GLOBE, TOKYO_DATUM)
+}
 
 /// On a sphere, the distance in metres between two longitudes and latitudes, and the direction of the
 /// second from the first in degrees clockwise from north.
@@ -38,6 +65,12 @@ impl Projection {
     pub fn utm(zone: usize, south: bool) -> Self {
         let false_origin = [500e3, if south { 10_000e3 } else { 0.0 }];
         Self { longitude: 6.0 * zone as f64 - 183.0, latitude: 0.0, scale: 0.9996, false_origin }
+    }
+
+    /// Zones count from 1. x is east here, though surveyors call the northing X.
+    pub fn japan(zone: usize) -> Self {
+        let [degrees, minutes, latitude] = JAPAN_ZONES[zone - 1].map(f64::from);
+        Self { scale: 0.9999, ..Self::local(degrees + minutes / 60.0, latitude) }
     }
 
     /// As PROJ, GMT and QGIS take it.
@@ -73,12 +106,21 @@ impl Projection {
     }
 
     /// The inverse of `to_map`.
-    pub fn to_degrees(self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
-        let mut point = (x, y, 0.0);
-        let [map, globe] =
-            [&self.definition(), GLOBE].map(|text| Proj::from_proj_string(text).ok());
-        proj4rs::transform::transform(&map?, &globe?, &mut point).ok()?;
-        Some([point.0.to_degrees(), point.1.to_degrees()])
+    pub fn to_degrees(self, position: [f64; 2]) -> Option<[f64; 2]> {
+        self.all_to_degrees(&[position]).pop().filter(|degrees| !degrees[0].is_nan())
+    }
+
+    /// NaN for what is no place on the earth.
+    pub fn all_to_degrees(self, positions: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        degrees_of(positions.iter().copied(), &self.definition(), GLOBE)
+    }
+
+    /// The direction of the y axis at a position, in degrees clockwise from true north.
+    pub fn convergence(self, position: [f64; 2]) -> f64 {
+        self.to_degrees(position).map_or(0.0, |[longitude, latitude]| {
+            let turn = (longitude - self.longitude).to_radians();
+            (turn.tan() * latitude.to_radians().sin()).atan().to_degrees()
+        })
     }
 
     /// x and y in metres of a longitude and latitude in degrees.

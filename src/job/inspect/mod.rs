@@ -1,5 +1,7 @@
 //! Saying what the program reads in a file.
 
+mod grids;
+
 use std::fmt::Write;
 use std::path::Path;
 
@@ -175,24 +177,16 @@ fn describe_curves(path: &Path, bytes: &[u8]) -> Result<String> {
     Ok(text)
 }
 
-fn describe_grid(path: &Path) -> Result<String> {
-    let nodes = netcdf::read_grid(path, &[])?;
-    let range = |of: fn(&([f64; 2], f64)) -> f64| {
-        let [low, high] =
-            [f64::min, f64::max].map(|end| nodes.iter().map(of).fold(f64::NAN, end) as f32);
-        format!("{low} to {high}")
-    };
-    let [x, y, values] = [range(|node| node.0[0]), range(|node| node.0[1]), range(|node| node.1)];
-    Ok(format!("grid of {} nodes: x {x}, y {y}, values {values}\n", nodes.len()))
-}
-
 /// Describes what jiban reads in a record, a curve, a model, a grid or a result, as `jiban inspect` does.
 pub fn inspect(path: impl AsRef<Path>) -> std::result::Result<String, Error> {
     let path = path.as_ref();
     let text = if netcdf::is_netcdf(path) {
-        netcdf::read(path)
-            .map(|result| describe_result(&result))
-            .or_else(|_| describe_grid(path))?
+        match netcdf::read_attributes(path).ok().and_then(|file| file.text_attribute("task")) {
+            Some(_) => describe_result(&netcdf::read(path)?),
+            None => grids::describe_netcdf(path)?,
+        }
+    } else if let Some(text) = grids::describe_text(path) {
+        text?
     } else {
         let bytes = read_up_to(path, records::LARGEST)?;
         let file = TextFile::decode(path, &bytes, &mut Vec::new());

@@ -1,12 +1,17 @@
 //! Positions and map grids, in metres or in degrees, and the job's one projection.
 
+mod areas;
+mod rasters;
+
 use super::context::Context;
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Row, Table};
 use crate::formats::units::{ANGLE, LENGTH, NONE};
-use crate::geo::{Axis, MapGrid, Projection};
+use crate::geo::{Axis, JAPAN_ZONES, MapGrid, Projection, Raster};
+pub use areas::POLYGON_KEYS;
+pub use rasters::{BASEMENT_DEPTH, HEIGHT, uncovered};
 
 pub const NAME: Column =
     Column { names: &["name", "site", "station", "code", "地点"], units: NONE };
@@ -21,6 +26,8 @@ pub const POSITION_KEYS: [&str; 4] = ["x_m", "y_m", "longitude", "latitude"];
 
 /// Nodes along one side of a grid.
 const LONGEST_SIDE: usize = 1_000_000;
+/// In bytes, where the machine does not tell its own.
+const LARGEST_MEMORY: f64 = 1e12;
 
 /// The projection, as the job gives it or as it follows from the inputs.
 pub struct MapFrame {
@@ -38,7 +45,11 @@ pub fn read_projection(setting: &Setting) -> Result<Projection> {
         let zone = section.need("utm_zone")?.whole(1..=60)?;
         return Ok(Projection::utm(zone, section.or("south", false).boolean()?));
     }
-    let section = setting.section(&["longitude", "latitude", "utm_zone"])?;
+    if setting.child("japan_zone").is_some() {
+        let zone = setting.section(&["japan_zone"])?.need("japan_zone")?;
+        return Ok(Projection::japan(zone.whole(1..=JAPAN_ZONES.len())?));
+    }
+    let section = setting.section(&["longitude", "latitude", "utm_zone", "japan_zone"])?;
     let longitude = section.need("longitude")?.between(-180.0, 360.0)?;
     Ok(Projection::local(longitude, section.need("latitude")?.between(-90.0, 90.0)?))
 }
@@ -134,6 +145,26 @@ impl Context<'_> {
         self.locate(position, in_degrees).map_err(|error| error.on_line(&table.path, row.line))
     }
 
+    /// A step's `grid` of `spacing_m` and an extent. `node_bytes` is the least memory that a node takes.
+    pub fn grid(&mut self, setting: &Setting, node_bytes: f64) -> Result<MapGrid> {
+        let section = setting.section(&[&["spacing_m"], &POSITION_KEYS[..]].concat())?;
+        let (extent, spacing) = (self.extent(&section)?, section.need("spacing_m")?.positive()?);
+        let grid = map_grid(extent, spacing)
+            .and_then(|grid| self.afford(&grid, node_bytes).map(|()| grid));
+        grid.map_err(|error| error.at(section.place()))
+    }
+
+    /// Refuses a grid before anything is allocated for it.
+    pub fn afford(&self, grid: &MapGrid, node_bytes: f64) -> Result<()> {
+        let limit = self.shared.resources.memory_per_rank.unwrap_or(LARGEST_MEMORY);
+        let nodes = grid.x.count as f64 * grid.y.count as f64;
+        super::check_memory(
+            node_bytes * nodes,
+            limit,
+            &format!("a grid of {} × {} nodes", grid.x.count, grid.y.count),
+        )
+    }
+
     /// The ranges of x and y in a section, or those that enclose its ranges of longitude and latitude.
     pub fn extent(&mut self, section: &Section) -> Result<[[f64; 2]; 2]> {
         let in_degrees = in_degrees(section)?.unwrap_or(false);
@@ -175,6 +206,14 @@ pub fn add_map_axes(result: &mut Dataset, grid: &MapGrid) {
             // By this GMT knows that the values lie on the nodes.
             .with("actual_range", vec![axis.first, axis.last()]);
     }
+}
+
+pub fn add_map(result: &mut Dataset, name: &str, meaning: &str, unit: &str, values: Vec<f64>) {
+    result.add(name, &["y", "x"], meaning, values).unit(unit);
+}
+
+pub fn read_map(result: &Dataset, name: &str) -> Result<Raster> {
+    Ok(Raster::in_metres(read_map_axes(result)?, result.numbers(name, &["y", "x"])?.to_vec()))
 }
 
 pub fn read_map_axes(result: &Dataset) -> Result<MapGrid> {

@@ -1,5 +1,7 @@
 //! Results in other programs' formats.
 
+mod grids;
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -17,22 +19,27 @@ enum Writer {
     Traces(fn(&Synthetic) -> Vec<u8>, bool),
     /// Takes the model's name.
     Model(fn(&str, &LayeredModel) -> String),
+    /// Writes a result's files into a folder, and names them itself.
+    Grids(fn(&Dataset, &Path) -> Result<Vec<PathBuf>>),
 }
 
 /// Each format's name, its extension and its writer.
-const FORMATS: [(&str, &str, Writer); 6] = [
+const FORMATS: [(&str, &str, Writer); 9] = [
     ("sac", "sac", Writer::Traces(sac::encode, false)),
     ("mseed", "mseed", Writer::Traces(miniseed::encode, true)),
     ("miniseed", "mseed", Writer::Traces(miniseed::encode, true)),
     ("geopsy", "model", Writer::Model(geopsy::encode)),
     ("model96", "mod", Writer::Model(model96::encode)),
     ("csv", "csv", Writer::Model(model::encode)),
+    ("gmt", "nc", Writer::Grids(grids::write_maps)),
+    ("openswpc", "grd", Writer::Grids(grids::write_openswpc)),
+    ("volume", "nc", Writer::Grids(grids::write_volume)),
 ];
 
 /// A file's name without its extension, and its contents.
 type Files = Vec<(String, Vec<u8>)>;
 
-/// The seismograms or layered models of a result, on their way to another format.
+/// The seismograms, models or maps of a result, on their way to another format.
 ///
 /// ```no_run
 /// let files = jiban::Export::new("out/job/quake.nc", "sac").write("seismograms")?;
@@ -71,7 +78,8 @@ fn station_codes(result: &Dataset, count: usize) -> Vec<String> {
 
 impl Export {
     /// `format` is `sac` or `mseed` for the result of `simulate`. It is `geopsy`, `model96` or `csv`
-    /// for that of `invert`, or for a model file.
+    /// for that of `invert`, or for a model file. It is `gmt` for the maps of any result, and
+    /// `openswpc` or `volume` for that of `basin`.
     pub fn new(result: impl Into<PathBuf>, format: &str) -> Self {
         Self {
             result: result.into(),
@@ -98,6 +106,15 @@ impl Export {
         let files = match writer {
             Writer::Traces(encode, joined) => self.traces(encode, joined)?,
             Writer::Model(encode) => self.models(encode)?,
+            Writer::Grids(write) => {
+                let (result, folder) = (netcdf::read(&self.result)?, folder.as_ref());
+                std::fs::create_dir_all(folder).map_err(|error| {
+                    Error::run(format!("cannot make the folder: {error}"))
+                        .in_file(folder)
+                        .help("choose another")
+                })?;
+                return write(&result, folder).map_err(|error| error.in_file(&self.result));
+            }
         };
         let write = |(name, bytes): &(String, Vec<u8>)| {
             let path = folder.as_ref().join(format!("{name}.{extension}"));

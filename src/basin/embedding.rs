@@ -1,0 +1,98 @@
+//! A local model set into a background, as one stack of layers.
+//!
+//! The layers of both are merged in order of Vs, each keeping its own order. Either model is then a
+//! column of that stack in which the other's layers have no thickness, and the taper blends the two
+//! columns. Under the local model, the background resumes with its first layer that is as fast as the
+//! local half-space.
+
+use std::f64::consts::FRAC_PI_2;
+
+use ndarray::Array2;
+
+use super::{Basin, Earth};
+use crate::geo::MapGrid;
+use crate::layered::Layer;
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Local(usize),
+    Background(usize),
+}
+
+pub struct Embedding<'a> {
+    background: &'a Earth,
+    /// Of each layer but the last, which is the background's half-space.
+    origins: Vec<Origin>,
+    /// The background's first layer that lies under the local model too.
+    resumes: usize,
+    pub layers: Vec<Layer>,
+}
+
+impl<'a> Embedding<'a> {
+    pub fn new(local: &[Layer], background: &'a Earth) -> Self {
+        let (outer, bedrock) = (background.layers(), local[local.len() - 1].vs);
+        let resumes = outer.iter().position(|layer| layer.vs >= bedrock).unwrap_or(outer.len() - 1);
+        // The local half-space needs something at least as fast to end on.
+        let inner_count = local.len() - usize::from(outer[resumes].vs < bedrock);
+        let (mut inner, mut next, mut origins) = (0, 0, Vec::new());
+        while inner < inner_count || next < outer.len() - 1 {
+            if inner < inner_count
+                && (next >= resumes || inner + 1 < local.len() && local[inner].vs <= outer[next].vs)
+            {
+                origins.push(Origin::Local(inner));
+                inner += 1;
+            } else {
+                origins.push(Origin::Background(next));
+                next += 1;
+            }
+        }
+        let layers = origins.iter().map(|origin| match *origin {
+            Origin::Local(index) => local[index],
+            Origin::Background(index) => outer[index],
+        });
+        Self { background, resumes, layers: layers.chain(outer.last().copied()).collect(), origins }
+    }
+
+    /// The interface that is the top of the local half-space, or of what replaces it.
+    pub fn bedrock_interface(&self, local_interfaces: usize) -> usize {
+        let is_above = |origin: &&Origin| match **origin {
+            Origin::Local(index) => index < local_interfaces,
+            Origin::Background(index) => index < self.resumes,
+        };
+        self.origins.iter().take_while(is_above).count() - 1
+    }
+
+    /// The deviations of those depths, from the deviations of the local interfaces.
+    pub fn spread(&self, local: &Basin, deviations: &Array2<f64>, grid: &MapGrid) -> Array2<f64> {
+        const NUDGE: f64 = 1e-3;
+        let nudged = Basin { depths: &local.depths + NUDGE * deviations, ..local.clone() };
+        (self.depths(&nudged, grid) - self.depths(local, grid)) / NUDGE
+    }
+
+    /// By interface and node of `grid`. Outside its own grid, the local model fades over its taper.
+    pub fn depths(&self, local: &Basin, grid: &MapGrid) -> Array2<f64> {
+        let mut depths = Array2::zeros((self.origins.len(), grid.len()));
+        let edges = Earth::Basin(Basin { taper: f64::INFINITY, ..local.clone() });
+        for (node, mut column) in depths.columns_mut().into_iter().enumerate() {
+            let position = grid.position(node);
+            let (inner, outer) = (edges.depths(position), self.background.depths(position));
+            let outside = local.grid.excess(position) / local.taper;
+            let share = if outside < 1.0 { (FRAC_PI_2 * outside).cos().powi(2) } else { 0.0 };
+            let resumed = self.resumes.checked_sub(1).map_or(0.0, |above| outer[above]);
+            let (mut within, mut without) = (0.0_f64, 0.0);
+            for (depth, origin) in column.iter_mut().zip(&self.origins) {
+                match *origin {
+                    Origin::Local(index) => {
+                        within = within.max(inner.get(index).copied().unwrap_or(resumed))
+                    }
+                    Origin::Background(index) => {
+                        without = outer[index];
+                        within = if index >= self.resumes { within.max(without) } else { within };
+                    }
+                }
+                *depth = share * within + (1.0 - share) * without;
+            }
+        }
+        depths
+    }
+}

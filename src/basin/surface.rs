@@ -1,0 +1,116 @@
+//! One interface: a share of the depth from gravity, plus a spline through what that leaves.
+
+use rayon::prelude::*;
+
+use super::spline::{Datum, Spline};
+use super::{Evidence, Sounding};
+use crate::error::Result;
+use crate::signal::{mean, median};
+
+/// A spline may pass its least and greatest datum by this share of their difference.
+const OVERSHOOT: f64 = 0.25;
+/// Gravity that must be stretched by more than this to meet the soundings is no guide to them.
+const GREATEST_SHARE: f64 = 2.0;
+/// Where gravity sees no sediment, the spline keeps this share of its effect.
+const ON_ROCK: f64 = 0.25;
+/// Fewer places than this say little about their scatter, so the deviation far from them is then at
+/// least `FAR_DEVIATION` of their mean depth.
+const FEW_PLACES: usize = 4;
+const FAR_DEVIATION: f64 = 0.3;
+
+pub struct Surface {
+    /// For each node its depth, the deviation of that, and the realisation's departure from it.
+    pub nodes: Vec<[f64; 3]>,
+    /// For each sounding, the depth that the others predict less its own.
+    pub left_out: Vec<f64>,
+    pub smoothing: f64,
+    pub share: f64,
+}
+
+/// The factor that takes gravity's depths nearest to the soundings, from Σwgd and Σwg².
+fn share_of([product, square]: [f64; 2]) -> f64 {
+    if square > 1e-9 { (product / square).clamp(0.0, GREATEST_SHARE) } else { 0.0 }
+}
+
+impl Surface {
+    /// `soundings` must be sorted by position.
+    pub fn fit(evidence: &Evidence, soundings: &[Sounding], draws: Option<&[f64]>) -> Result<Self> {
+        let (grid, count) = (&evidence.grid, soundings.len());
+        let guide =
+            |position| evidence.basement.as_ref().map_or(0.0, |map| grid.sample(map, position));
+        let guides: Vec<f64> = soundings.iter().map(|sounding| guide(sounding.position)).collect();
+        let typical_guide = mean(&guides).max(1.0);
+        let envelope = |guide: f64| match evidence.basement {
+            Some(_) => (ON_ROCK + (1.0 - ON_ROCK) * guide / typical_guide).min(1.0),
+            None => 1.0,
+        };
+        let stated: Option<Vec<f64>> =
+            soundings.iter().map(|sounding| sounding.deviation).collect();
+        let typical = stated.as_deref().map(median);
+        let weight = |n: usize| {
+            typical.zip(soundings[n].deviation).map_or(1.0, |(unit, own)| (unit / own).powi(2))
+        };
+        // Gravity is uncertain too, so no precise sounding may set the share alone.
+        let moments = |n: usize| {
+            [soundings[n].depth, guides[n]].map(|value| weight(n).min(1.0) * guides[n] * value)
+        };
+        let totals = [0, 1].map(|part| (0..count).map(|n| moments(n)[part]).sum::<f64>());
+        let share = share_of(totals);
+        let data_of = |value: &dyn Fn(usize) -> f64| -> Vec<Datum> {
+            let datum = |n: usize| {
+                let scale = envelope(guides[n]);
+                Datum {
+                    position: soundings[n].position,
+                    value: value(n) / scale,
+                    weight: weight(n) * scale * scale,
+                }
+            };
+            (0..count).map(datum).collect()
+        };
+        let data = data_of(&|n| soundings[n].depth - share * guides[n]);
+        let spline = Spline::fit(grid, &evidence.spline, &data, typical)?;
+        let variance = spline.variance();
+
+        // The fit is linear, so leaving a datum out divides its residual by one less its leverage.
+        let guide_data = data_of(&|n| guides[n]);
+        let guide_fit = spline.refitted(&guide_data);
+        let (mut left_out, mut scatter) = (vec![f64::NAN; count], 0.0);
+        for (n, datum) in data.iter().enumerate().filter(|_| count > 1) {
+            let freedom = (1.0 - datum.weight * variance(datum.position)).max(1e-12);
+            let shift = share_of([0, 1].map(|part| totals[part] - moments(n)[part])) - share;
+            let guide_residual = spline.with(&guide_fit, datum.position) - guide_data[n].value;
+            let error =
+                (spline.at(datum.position) - datum.value - shift * guide_residual) / freedom;
+            left_out[n] = error * envelope(guides[n]);
+            scatter += datum.weight * freedom * error * error / count as f64;
+        }
+
+        let variances: Vec<f64> =
+            (0..grid.len()).into_par_iter().map(|node| variance(grid.position(node))).collect();
+        let stated_variance = typical.unwrap_or(0.0).powi(2);
+        // Scatter beyond the stated deviations is relief too fine for the spline.
+        let unresolved = (scatter - stated_variance).max(0.0);
+        if soundings.chunk_by(|a, b| a.position == b.position).count() < FEW_PLACES {
+            let depth = mean(&soundings.iter().map(|sounding| sounding.depth).collect::<Vec<_>>());
+            scatter = scatter.max(
+                (FAR_DEVIATION * depth).powi(2) / variances.iter().copied().fold(0.0, f64::max),
+            );
+        }
+        let [least, most] = [f64::min, f64::max]
+            .map(|end| data.iter().map(|datum| datum.value).fold(f64::NAN, end));
+        let (slack, departure) =
+            (OVERSHOOT * (most - least), draws.map(|draws| spline.departure(draws)));
+        let nodes = variances.par_iter().enumerate().map(|(node, &variance)| {
+            let (position, guide) = (grid.position(node), guide(grid.position(node)));
+            let correction = spline.at(position).clamp(least - slack, most + slack);
+            let total = (scatter * variance + unresolved).max(stated_variance * variance.min(1.0));
+            // Errors grow with depth, also beyond the depths that were sounded.
+            let deviation = total.sqrt() * envelope(guide) * (guide / typical_guide).max(1.0);
+            let normal = departure
+                .as_ref()
+                .map_or(0.0, |drawn| spline.with(drawn, position) / variance.sqrt());
+            [(share * guide + envelope(guide) * correction).max(0.0), deviation, deviation * normal]
+        });
+        Ok(Self { nodes: nodes.collect(), left_out, smoothing: spline.smoothing, share })
+    }
+}

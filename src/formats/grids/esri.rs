@@ -1,0 +1,88 @@
+//! ESRI ASCII grids: a header of keywords, then rows from north to south.
+
+use std::collections::HashMap;
+
+use super::lines::finite;
+use super::{MOST_VALUES, looks_like_degrees};
+use crate::error::{Error, Result};
+use crate::formats::text::{TextFile, comment};
+use crate::geo::{Axis, MapGrid, Raster};
+
+const KEYWORDS: [&str; 10] = [
+    "ncols",
+    "nrows",
+    "xllcorner",
+    "xllcenter",
+    "yllcorner",
+    "yllcenter",
+    "cellsize",
+    "dx",
+    "dy",
+    "nodata_value",
+];
+
+/// Each with its line.
+fn words(file: &TextFile) -> impl Iterator<Item = (usize, &str)> {
+    let lines = (1..).zip(file.text.lines()).filter(|(_, line)| comment(line).is_none());
+    lines.flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
+}
+
+fn keyword(word: &str) -> Option<&'static str> {
+    KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word))
+}
+
+pub fn detect(file: &TextFile) -> bool {
+    words(file).next().and_then(|(_, word)| keyword(word)).is_some_and(|first| first.len() > 2)
+}
+
+pub fn read(file: &TextFile) -> Result<Raster> {
+    let wrong = |what: String| Error::input(what).in_file(&file.path);
+    let number = |(line, word): (usize, &str)| match word.eq_ignore_ascii_case("nan") {
+        true => Ok(f64::NAN),
+        false => finite(word).map_err(|error| error.on_line(&file.path, line)),
+    };
+    let (mut words, mut header) = (words(file).peekable(), HashMap::new());
+    while let Some(key) = words.peek().and_then(|(_, word)| keyword(word)) {
+        header.extend(words.nth(1).map(number).transpose()?.map(|value| (key, value)));
+    }
+    let axis = |[count, corner, centre, step]: [&str; 4]| {
+        let spacing =
+            header.get("cellsize").or(header.get(step)).copied().filter(|size| *size > 0.0)?;
+        let first = header
+            .get(centre)
+            .copied()
+            .or(header.get(corner).map(|at| at + 0.5 * spacing))
+            .filter(|at| at.is_finite())?;
+        let count = header
+            .get(count)
+            .filter(|count| count.fract() == 0.0 && (2.0..=MOST_VALUES as f64).contains(*count))?;
+        Some(Axis { first, spacing, count: *count as usize })
+    };
+    let axes = axis(["ncols", "xllcorner", "xllcenter", "dx"]).zip(axis([
+        "nrows",
+        "yllcorner",
+        "yllcenter",
+        "dy",
+    ]));
+    let grid = axes.map(|(x, y)| MapGrid { x, y }).ok_or_else(|| {
+        wrong("this is neither a NetCDF grid nor an ESRI grid with a whole header".into()).help(
+            "begin with `ncols` and `nrows` (2 or more), `xllcorner`, `yllcorner` and `cellsize`",
+        )
+    })?;
+    let hole = header.get("nodata_value").copied().unwrap_or(-9999.0);
+    let values = words.map(|word| {
+        number(word).map(|value| if value as f32 == hole as f32 { f64::NAN } else { value })
+    });
+    let values: Vec<f64> = values.collect::<Result<_>>()?;
+    if values.len() != grid.len() {
+        return Err(wrong(format!(
+            "the header promises {} × {} values, but {} follow",
+            grid.x.count,
+            grid.y.count,
+            values.len()
+        ))
+        .help("check `ncols` and `nrows`, and that the file is whole"));
+    }
+    let values = values.rchunks(grid.x.count).flatten().copied().collect();
+    Ok(Raster { grid, in_degrees: looks_like_degrees(&grid), values })
+}

@@ -1,0 +1,68 @@
+//! The Japan Integrated Velocity Structure Model: longitude, latitude, and the elevation of the top of
+//! each layer in metres. The layout is the one that OpenSWPC's conversion script assumes.
+
+use std::path::Path;
+
+use super::lines::{each_line, finite};
+use super::{Window, no_grid_here};
+use crate::basin::Stack;
+use crate::error::{Error, Result};
+use crate::formats::text::comment;
+use crate::geo::Projection;
+use crate::layered::Layer;
+
+/// Nodes are kept this many degrees around the window.
+const MARGIN: f64 = 0.1;
+
+/// Of the published model.
+pub const LAYERS: usize = 23;
+
+/// Whether this could be a line of the published model.
+pub fn detect(line: &str) -> bool {
+    let values: Vec<f64> = line.split_whitespace().map_while(|word| finite(word).ok()).collect();
+    values.len() == 2 + LAYERS
+        && (120.0..155.0).contains(&values[0])
+        && (20.0..50.0).contains(&values[1])
+}
+
+/// Streams the file, and hands on each node in and around the window with its interfaces' depths.
+pub fn scan(
+    path: &Path,
+    layers: usize,
+    window: Window,
+    take: &mut dyn FnMut([f64; 2], Vec<f64>),
+) -> Result<()> {
+    each_line(path, |line| {
+        if comment(line).is_some() {
+            return Ok(());
+        }
+        let mut values = line.split_whitespace().map(finite);
+        let place = [(); 2].map(|()| values.next().unwrap_or(Ok(f64::NAN)));
+        let place = [place[0].clone()?, place[1].clone()?];
+        Projection::check(place)?;
+        if !window.holds(place, MARGIN) && !place[1].is_nan() {
+            return Ok(());
+        }
+        let levels: Vec<f64> =
+            values.map(|elevation| elevation.map(|value| -value)).collect::<Result<_>>()?;
+        if levels.len() != layers {
+            return Err(Error::input(format!(
+                "this line has {} elevations, but there are {layers} layers",
+                levels.len()
+            ))
+            .help("give longitude, latitude and the top of each layer of `properties`"));
+        }
+        if levels.iter().any(|level| *level < levels[0] - 1e3) {
+            return Err(Error::input("a layer begins far above the ground")
+                .help("give elevations, which are negative below sea level"));
+        }
+        take(place, Stack::below_first(&levels));
+        Ok(())
+    })
+}
+
+pub fn read(path: &Path, layers: Vec<Layer>, window: Window) -> Result<Stack> {
+    let mut columns = Vec::new();
+    scan(path, layers.len(), window, &mut |place, depths| columns.push((place, depths)))?;
+    Stack::of_columns(columns, layers).ok_or_else(|| no_grid_here(path))
+}

@@ -1,0 +1,62 @@
+//! Polygons, and distances from scattered places.
+
+use serde::{Deserialize, Serialize};
+
+use super::MapGrid;
+
+/// Corners in order; the last joins the first.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Polygon(pub Vec<[f64; 2]>);
+
+impl Polygon {
+    /// Where the sides cross the line of this y.
+    fn crossings(&self, y: f64) -> impl Iterator<Item = f64> {
+        let sides = self.0.iter().zip(self.0.iter().cycle().skip(1));
+        let crossing = sides.filter(move |(a, b)| (a[1] > y) != (b[1] > y));
+        crossing.map(move |(a, b)| a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]))
+    }
+
+    pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
+        self.crossings(y).filter(|crossing| *crossing > x).count() % 2 == 1
+    }
+
+    /// The nodes that it contains.
+    pub fn nodes(&self, grid: &MapGrid) -> Vec<usize> {
+        let (mut nodes, columns) = (Vec::new(), grid.x.nodes());
+        for row in 0..grid.y.count {
+            let mut crossings: Vec<f64> = self.crossings(grid.y.at(row)).collect();
+            crossings.sort_by(f64::total_cmp);
+            for span in crossings.chunks(2) {
+                let [from, to] = [span[0], span[1]].map(|x| columns.partition_point(|at| *at < x));
+                nodes.extend((from..to).map(|column| row * grid.x.count + column));
+            }
+        }
+        nodes
+    }
+}
+
+/// From each node to the nearest place, to a fraction of a cell; infinite if there is none.
+///
+/// Nodes hand their nearest place on to their neighbours, forward and then backward.
+pub fn distance_map(grid: &MapGrid, places: impl Iterator<Item = [f64; 2]>) -> Vec<f64> {
+    let mut nearest = vec![([f64::INFINITY; 2], f64::INFINITY); grid.len()];
+    let offer = |nearest: &mut [([f64; 2], f64)], node: usize, place: [f64; 2]| {
+        let [x, y] = grid.position(node);
+        let square = (place[0] - x).powi(2) + (place[1] - y).powi(2);
+        if square < nearest[node].1 {
+            nearest[node] = (place, square);
+        }
+    };
+    places.for_each(|place| offer(&mut nearest, grid.nearest(place), place));
+    let (count, width) = (grid.len(), grid.x.count);
+    for backward in [false, true, false] {
+        let ordered = |index: usize| if backward { count - 1 - index } else { index };
+        for index in 0..count {
+            for step in [1, width - 1, width, width + 1].into_iter().filter(|step| *step <= index) {
+                let place = nearest[ordered(index - step)].0;
+                offer(&mut nearest, ordered(index), place);
+            }
+        }
+    }
+    nearest.into_iter().map(|(_, square)| square.sqrt()).collect()
+}

@@ -1,0 +1,42 @@
+//! Values on a regular grid of metres or of degrees.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, MapGrid};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Raster {
+    pub grid: MapGrid,
+    /// Whether x and y are longitude and latitude.
+    pub in_degrees: bool,
+    /// NaN in holes.
+    pub values: Vec<f64>,
+}
+
+impl Raster {
+    pub fn in_metres(grid: MapGrid, values: Vec<f64>) -> Self {
+        Self { grid, in_degrees: false, values }
+    }
+
+    /// The regular grid on which these places lie, in any order.
+    pub fn of_nodes(nodes: &[([f64; 2], f64)], in_degrees: bool) -> Option<Self> {
+        let axis = |n: usize| {
+            let mut places: Vec<f64> = nodes.iter().map(|node| node.0[n]).collect();
+            places.sort_by(f64::total_cmp);
+            places.dedup();
+            Axis::through(&places)
+        };
+        let grid = MapGrid { x: axis(0)?, y: axis(1)? };
+        let mut values = (grid.len() <= 100 * nodes.len()).then(|| vec![f64::NAN; grid.len()])?;
+        nodes.iter().for_each(|&(position, value)| values[grid.nearest(position)] = value);
+        Some(Self { grid, in_degrees, values })
+    }
+
+    /// Bilinear, in the raster's own coordinates; NaN beside a hole, or off the outer cells.
+    pub fn at(&self, [mut x, y]: [f64; 2]) -> f64 {
+        if self.in_degrees {
+            x = self.grid.x.unwrapped(x);
+        }
+        if self.grid.covers([x, y]) { self.grid.sample(&self.values, [x, y]) } else { f64::NAN }
+    }
+}

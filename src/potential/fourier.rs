@@ -1,0 +1,79 @@
+//! The two-dimensional Fourier transform.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlannerScalar};
+
+/// Rows handled together, so that a transposition reads whole cache lines.
+const BATCH: usize = 16;
+
+/// A map has `size[1]` rows of `size[0]` values. Its spectrum is transposed: `size[0]` rows.
+pub struct Plane {
+    pub size: [usize; 2],
+    forward: [Arc<dyn Fft<f64>>; 2],
+    inverse: [Arc<dyn Fft<f64>>; 2],
+}
+
+/// The least even length from `least` on with no factors but 2, 3 and 5.
+fn fast_length(least: usize) -> usize {
+    let is_fast = |&length: &usize| {
+        let reduce = |mut rest: usize, factor: usize| {
+            while rest.is_multiple_of(factor) {
+                rest /= factor;
+            }
+            rest
+        };
+        length.is_multiple_of(2) && [2, 3, 5].into_iter().fold(length, reduce) == 1
+    };
+    (least.max(2)..).find(is_fast).unwrap_or(least)
+}
+
+/// Transforms the rows, transposes, and transforms the rows again.
+fn both_ways(
+    mut values: Vec<Complex64>,
+    first: &dyn Fft<f64>,
+    second: &dyn Fft<f64>,
+) -> Vec<Complex64> {
+    let (width, height) = (first.len(), second.len());
+    let is_empty = |rows: &[Complex64]| rows.iter().all(|value| *value == Complex64::ZERO);
+    values
+        .par_chunks_mut(BATCH * width)
+        .filter(|rows| !is_empty(rows))
+        .for_each(|rows| first.process(rows));
+    let mut turned = vec![Complex64::ZERO; values.len()];
+    turned.par_chunks_mut(BATCH * height).enumerate().for_each(|(batch, rows)| {
+        let count = rows.len() / height;
+        for (row, source) in values.chunks(width).enumerate() {
+            for (column, value) in source[batch * BATCH..][..count].iter().enumerate() {
+                rows[column * height + row] = *value;
+            }
+        }
+        second.process(rows);
+    });
+    turned
+}
+
+impl Plane {
+    pub fn at_least(size: [usize; 2]) -> Self {
+        let (size, mut planner) = (size.map(fast_length), FftPlannerScalar::new());
+        let forward = size.map(|length| planner.plan_fft_forward(length));
+        Self { size, forward, inverse: size.map(|length| planner.plan_fft_inverse(length)) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.size[0] * self.size[1]
+    }
+
+    pub fn spectrum(&self, map: Vec<Complex64>) -> Vec<Complex64> {
+        both_ways(map, &*self.forward[0], &*self.forward[1])
+    }
+
+    /// The real part of the map, in its first `columns` and `rows`.
+    pub fn map(&self, spectrum: Vec<Complex64>, [columns, rows]: [usize; 2]) -> Vec<f64> {
+        let map = both_ways(spectrum, &*self.inverse[1], &*self.inverse[0]);
+        let kept = map.chunks(self.size[0]).take(rows).flat_map(|row| &row[..columns]);
+        kept.map(|value| value.re / self.len() as f64).collect()
+    }
+}

@@ -1,0 +1,202 @@
+//! From scattered readings to a grid: the surface of least curvature, under slight tension.
+//!
+//! Readings in one cell are averaged. The surface is found on ever finer grids, each starting from
+//! the one before, so the cost grows as the number of nodes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Trend;
+use crate::geo::{Axis, MapGrid};
+use crate::signal::robust_deviation;
+
+/// The weight of squared second differences against the misfit of one cell.
+const STIFFNESS: f64 = 0.005;
+/// Slopes die out over this share of the grid's size.
+const TENSION_LENGTH: f64 = 0.1;
+const MOST_ITERATIONS: usize = 300;
+/// Of the residual of the equations, relative to their right side.
+const TOLERANCE: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Reading {
+    pub position: [f64; 2],
+    pub value: f64,
+}
+
+impl Reading {
+    /// The nodes that are not holes.
+    pub fn of_nodes(grid: &MapGrid, values: &[f64]) -> Vec<Self> {
+        let known = values.iter().enumerate().filter(|(_, value)| value.is_finite());
+        known.map(|(node, &value)| Self { position: grid.position(node), value }).collect()
+    }
+}
+
+fn cell_means(grid: &MapGrid, readings: &[Reading]) -> Vec<Reading> {
+    let mut sums = vec![[0.0; 4]; grid.len()];
+    for &Reading { position: [x, y], value } in readings {
+        let sum = &mut sums[grid.nearest([x, y])];
+        sum.iter_mut().zip([x, y, value, 1.0]).for_each(|(sum, term)| *sum += term);
+    }
+    let filled = sums.into_iter().filter(|sum| sum[3] > 0.0);
+    filled.map(|[x, y, value, n]| Reading { position: [x / n, y / n], value: value / n }).collect()
+}
+
+/// The nine nodes around a position, with the weights of quadratic interpolation.
+pub(super) fn stencil(grid: &MapGrid, [x, y]: [f64; 2]) -> [(usize, f64); 9] {
+    let along = |axis: Axis, at: f64| {
+        let place = (at - axis.first) / axis.spacing;
+        if axis.count == 2 {
+            return [(0, 1.0 - place), (1, place), (1, 0.0)];
+        }
+        let middle = (place.round() as usize).clamp(1, axis.count - 2);
+        let t = place - middle as f64;
+        [
+            (middle - 1, 0.5 * t * (t - 1.0)),
+            (middle, 1.0 - t * t),
+            (middle + 1, 0.5 * t * (t + 1.0)),
+        ]
+    };
+    let (columns, rows) = (along(grid.x, x), along(grid.y, y));
+    std::array::from_fn(|n| {
+        (rows[n / 3].0 * grid.x.count + columns[n % 3].0, rows[n / 3].1 * columns[n % 3].1)
+    })
+}
+
+pub(super) fn weighted_sum(stencil: &[(usize, f64)], values: &[f64]) -> f64 {
+    stencil.iter().map(|&(node, weight)| weight * values[node]).sum()
+}
+
+/// Adds `weight` DᵀD `values` to `sum`, where D takes this difference wherever it fits the grid.
+fn add_penalty<const N: usize>(
+    grid: &MapGrid,
+    difference: [(usize, usize, f64); N],
+    weight: f64,
+    values: &[f64],
+    sum: &mut [f64],
+) {
+    let (width, (across, up, _)) = (grid.x.count, difference[N - 1]);
+    let mut line = vec![0.0; width - across];
+    for row in 0..grid.y.count - up {
+        line.fill(0.0);
+        for (i, j, factor) in difference {
+            let source = &values[(row + j) * width + i..];
+            line.iter_mut().zip(source).for_each(|(line, value)| *line += factor * value);
+        }
+        for (i, j, factor) in difference {
+            let target = &mut sum[(row + j) * width + i..];
+            target.iter_mut().zip(&line).for_each(|(sum, line)| *sum += weight * factor * line);
+        }
+    }
+}
+
+/// Improves `surface` by conjugate gradients, scaled by the diagonal.
+fn relax(grid: &MapGrid, readings: &[Reading], surface: &mut [f64]) {
+    let rows: Vec<_> = readings.iter().map(|reading| stencil(grid, reading.position)).collect();
+    let tension = STIFFNESS / (TENSION_LENGTH * grid.x.count.max(grid.y.count) as f64).powi(2);
+    let apply = |values: &[f64], sum: &mut [f64]| {
+        sum.fill(0.0);
+        add_penalty(grid, [(0, 0, 1.0), (1, 0, -2.0), (2, 0, 1.0)], STIFFNESS, values, sum);
+        add_penalty(grid, [(0, 0, 1.0), (0, 1, -2.0), (0, 2, 1.0)], STIFFNESS, values, sum);
+        add_penalty(
+            grid,
+            [(0, 0, 1.0), (1, 0, -1.0), (0, 1, -1.0), (1, 1, 1.0)],
+            2.0 * STIFFNESS,
+            values,
+            sum,
+        );
+        add_penalty(grid, [(0, 0, -1.0), (1, 0, 1.0)], tension, values, sum);
+        add_penalty(grid, [(0, 0, -1.0), (0, 1, 1.0)], tension, values, sum);
+        for row in &rows {
+            let value = weighted_sum(row, values);
+            row.iter().for_each(|&(node, weight)| sum[node] += weight * value);
+        }
+    };
+    let (mut residual, mut diagonal) =
+        (vec![0.0; grid.len()], vec![20.0 * STIFFNESS + 4.0 * tension; grid.len()]);
+    for (row, reading) in rows.iter().zip(readings) {
+        for &(node, weight) in row {
+            residual[node] += weight * reading.value;
+            diagonal[node] += weight * weight;
+        }
+    }
+    let norm =
+        |residual: &[f64]| residual.iter().zip(&diagonal).map(|(r, d)| r * r / d).sum::<f64>();
+    let enough = TOLERANCE * TOLERANCE * norm(&residual);
+    let (mut image, mut direction) = (vec![0.0; grid.len()], vec![0.0; grid.len()]);
+    apply(surface, &mut image);
+    residual.iter_mut().zip(&image).for_each(|(residual, image)| *residual -= image);
+    let mut before = f64::INFINITY;
+    for _ in 0..MOST_ITERATIONS {
+        let now = norm(&residual);
+        if now <= enough {
+            break;
+        }
+        for ((direction, residual), diagonal) in direction.iter_mut().zip(&residual).zip(&diagonal)
+        {
+            *direction = residual / diagonal + now / before * *direction;
+        }
+        apply(&direction, &mut image);
+        let step = now / direction.iter().zip(&image).map(|(a, b)| a * b).sum::<f64>();
+        surface
+            .iter_mut()
+            .zip(&direction)
+            .for_each(|(value, direction)| *value += step * direction);
+        residual.iter_mut().zip(&image).for_each(|(residual, image)| *residual -= step * image);
+        before = now;
+    }
+}
+
+fn coarse_to_fine(grid: &MapGrid, readings: &[Reading]) -> Vec<f64> {
+    let mut surface = vec![0.0; grid.len()];
+    if grid.x.count.max(grid.y.count) > 8 {
+        let [x, y] = [grid.x, grid.y].map(|axis| Axis {
+            spacing: 2.0 * axis.spacing,
+            count: axis.count / 2 + 1,
+            ..axis
+        });
+        let coarse = MapGrid { x, y };
+        let start = coarse_to_fine(&coarse, &cell_means(&coarse, readings));
+        surface = (0..grid.len()).map(|node| coarse.sample(&start, grid.position(node))).collect();
+    }
+    relax(grid, readings, &mut surface);
+    surface
+}
+
+/// A value for every node, from readings that the grid covers. Readings on nodes are kept exactly.
+pub fn grid_readings(grid: &MapGrid, readings: &[Reading]) -> Vec<f64> {
+    let means = cell_means(grid, readings);
+    let on_node = |reading: &Reading| {
+        let (node, [x, y]) = (grid.nearest(reading.position), reading.position);
+        let [east, north] = grid.position(node);
+        ((x - east).hypot(y - north) < 1e-3 * grid.x.spacing).then_some((node, reading.value))
+    };
+    let exact: Option<Vec<_>> = means.iter().map(on_node).collect();
+    let mut surface = vec![0.0; grid.len()];
+    if exact.is_none() || means.len() < grid.len() {
+        let plane = Trend::fit(&means, 1);
+        let level =
+            |mean: &Reading| Reading { value: mean.value - plane.at(mean.position), ..*mean };
+        surface = coarse_to_fine(grid, &means.iter().map(level).collect::<Vec<_>>());
+        surface.iter_mut().zip(plane.on(grid)).for_each(|(value, plane)| *value += plane);
+    }
+    exact.into_iter().flatten().for_each(|(node, value)| surface[node] = value);
+    surface
+}
+
+pub fn fill_holes(grid: &MapGrid, values: &[f64]) -> Vec<f64> {
+    grid_readings(grid, &Reading::of_nodes(grid, values))
+}
+
+/// The typical error with which the other readings predict one in eleven: noise, and what the grid
+/// or the spacing of the stations misses.
+pub fn scatter_of(grid: &MapGrid, readings: &[Reading]) -> f64 {
+    let (held_out, kept): (Vec<Reading>, Vec<Reading>) = readings.iter().partition(|reading| {
+        let node = grid.nearest(reading.position);
+        (node % grid.x.count + 3 * (node / grid.x.count)) % 11 == 5
+    });
+    let surface = grid_readings(grid, &kept);
+    let error = |reading: &Reading| {
+        reading.value - weighted_sum(&stencil(grid, reading.position), &surface)
+    };
+    robust_deviation(&held_out.iter().map(error).collect::<Vec<_>>())
+}

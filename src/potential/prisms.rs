@@ -1,0 +1,222 @@
+//! The gravity of one vertical prism under every node, in about N log N operations.
+//!
+//! A prism pulls with Gρ (K(ζ_top) − K(ζ_base)), where K is the integral of 1/distance over its section
+//! and ζ the height of the station above that end. Near prisms take K from a table of its closed form.
+//! For the others it is smooth in both heights, so it is interpolated between a few Chebyshev levels,
+//! and the sum for each pair of levels is a convolution.
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+
+use super::fourier::Plane;
+use super::{GRAVITATIONAL_CONSTANT, MGAL};
+use crate::geo::MapGrid;
+
+/// Of the table, evenly spaced in √ζ.
+const SAMPLES: usize = 1024;
+/// The relative error of the interpolation between levels.
+const TOLERANCE: f64 = 3e-5;
+
+/// K for a square of this side, whose middle is at x and y.
+fn section_integral(side: f64, [x, y]: [f64; 2], z: f64) -> f64 {
+    let corner = |x: f64, y: f64| {
+        let r = (x * x + y * y + z * z).sqrt();
+        x * (y / x.hypot(z)).asinh() + y * (x / y.hypot(z)).asinh() - z * (x * y).atan2(z * r)
+    };
+    let half = 0.5 * side;
+    corner(x + half, y + half) - corner(x + half, y - half) - corner(x - half, y + half)
+        + corner(x - half, y - half)
+}
+
+/// The same from afar, to second order in side/distance.
+fn distant_integral(side: f64, range_squared: f64, z: f64) -> f64 {
+    let (area, inverse) = (side * side, (range_squared + z * z).recip());
+    area * inverse.sqrt() * (1.0 + area / 24.0 * (range_squared - 2.0 * z * z) * inverse * inverse)
+}
+
+fn bounds(values: &[f64]) -> [f64; 2] {
+    [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end))
+}
+
+struct Levels(Vec<f64>);
+
+impl Levels {
+    /// Enough for functions whose singularities keep this `distance` from the real axis.
+    fn spanning([low, high]: [f64; 2], distance: f64) -> Self {
+        let half = 0.5 * (high - low);
+        let count = (-TOLERANCE.ln() / (distance / half).asinh()).ceil().max(1.0);
+        Self(
+            (0..count as usize)
+                .map(|n| low + half * (1.0 + (PI * (n as f64 + 0.5) / count).cos()))
+                .collect(),
+        )
+    }
+
+    /// Lagrange's polynomial of one level; zero for a level that does not exist.
+    fn weight(&self, level: usize) -> impl Fn(f64) -> f64 + Sync {
+        let product = move |at: f64| {
+            let others = self.0.iter().enumerate().filter(|other| other.0 != level);
+            others.map(|(_, height)| at - height).product::<f64>()
+        };
+        let scale = self.0.get(level).map_or(0.0, |&own| product(own).recip());
+        move |at| scale * product(at)
+    }
+}
+
+pub struct Prisms<'a> {
+    grid: MapGrid,
+    stations: &'a [f64],
+    contrasts: &'a [f64],
+    /// No base may lie below this height.
+    pub floor: f64,
+    /// Prisms up to this many nodes away are near.
+    reach: usize,
+    /// K by offset in y, offset in x and sample, and the samples in one √m.
+    table: Vec<[f64; SAMPLES + 2]>,
+    sample_rate: f64,
+    plane: Plane,
+    station_levels: Levels,
+    source_levels: Levels,
+    /// For each station level and pair of source levels, a quarter of the two kernels' even spectra.
+    kernels: Vec<Vec<Vec<[f32; 2]>>>,
+    /// The sum over the prisms' tops.
+    tops: Vec<f64>,
+}
+
+impl<'a> Prisms<'a> {
+    /// `stations` and `ground` are heights at the nodes of a grid of square cells.
+    pub fn new(
+        grid: MapGrid,
+        stations: &'a [f64],
+        ground: &[f64],
+        contrasts: &'a [f64],
+        floor: f64,
+    ) -> Self {
+        let (side, eyes, sources) = (grid.x.spacing, bounds(stations), [floor, bounds(ground)[1]]);
+        let (span, relief) = ((sources[1] - floor) / side, (eyes[1] - eyes[0]) / side);
+        // A longer reach needs fewer levels.
+        let reach = (span / 2.0).clamp(3.0, 10.0).max(span / 6.0).max(relief / 3.0).ceil() as usize;
+        let reach = reach.min(grid.x.count.max(grid.y.count));
+        let distance = if reach < grid.x.count.max(grid.y.count) {
+            (reach as f64 + 0.5) * side
+        } else {
+            f64::INFINITY
+        };
+        let sample_rate = SAMPLES as f64 / (eyes[1] - floor).max(sources[1] - eyes[0]).sqrt();
+        let table = (0..(reach + 1).pow(2)).into_par_iter().map(|offset| {
+            let place = [offset % (reach + 1), offset / (reach + 1)].map(|n| n as f64 * side);
+            std::array::from_fn(|n| section_integral(side, place, (n as f64 / sample_rate).powi(2)))
+        });
+        let mut prisms = Self {
+            grid,
+            stations,
+            contrasts,
+            floor,
+            reach,
+            sample_rate,
+            table: table.collect(),
+            plane: Plane::at_least([2 * grid.x.count, 2 * grid.y.count]),
+            station_levels: Levels::spanning(eyes, distance),
+            source_levels: Levels::spanning(sources, distance),
+            kernels: Vec::new(),
+            tops: Vec::new(),
+        };
+        let kernels = prisms.station_levels.0.iter().map(|station| {
+            let pairs = prisms.source_levels.0.chunks(2);
+            pairs
+                .map(|pair| prisms.kernel([station - pair[0], station - pair[pair.len() - 1]]))
+                .collect()
+        });
+        prisms.kernels = kernels.collect();
+        prisms.tops = prisms.sum_over(ground);
+        prisms
+    }
+
+    /// K(0) is taken off, since it cancels between top and base and would cost precision.
+    fn kernel(&self, heights: [f64; 2]) -> Vec<[f32; 2]> {
+        let ([width, height], side) = (self.plane.size, self.grid.x.spacing);
+        let mut map = vec![Complex64::ZERO; self.plane.len()];
+        map.par_chunks_mut(width).enumerate().for_each(|(row, line)| {
+            let j = row.min(height - row);
+            for i in (0..=width / 2).filter(|&i| {
+                i.max(j) > self.reach && i < self.grid.x.count && j < self.grid.y.count
+            }) {
+                let integral = |z| distant_integral(side, (i * i + j * j) as f64 * side * side, z);
+                line[i] = Complex64::new(
+                    integral(heights[0]) - integral(0.0),
+                    integral(heights[1]) - integral(0.0),
+                );
+                line[(width - i) % width] = line[i];
+            }
+        });
+        let spectrum = self.plane.spectrum(map);
+        let quarter =
+            spectrum.chunks(height).take(width / 2 + 1).flat_map(|row| &row[..=height / 2]);
+        quarter.map(|value| [value.re as f32, value.im as f32]).collect()
+    }
+
+    fn near_sum(&self, ends: &[f64], node: usize) -> f64 {
+        let (width, reach) = (self.grid.x.count, self.reach);
+        let (column, row, mut sum) = (node % width, node / width, 0.0);
+        for j in row.saturating_sub(reach)..self.grid.y.count.min(row + reach + 1) {
+            let tables = &self.table[j.abs_diff(row) * (reach + 1)..];
+            for i in column.saturating_sub(reach)..width.min(column + reach + 1) {
+                let place =
+                    (self.stations[node] - ends[j * width + i]).abs().sqrt() * self.sample_rate;
+                let (table, n) = (&tables[i.abs_diff(column)], (place as u32).min(SAMPLES as u32));
+                let [below, above] = [table[n as usize], table[n as usize + 1]];
+                sum += self.contrasts[j * width + i]
+                    * (below + (place - f64::from(n)) * (above - below));
+            }
+        }
+        sum
+    }
+
+    /// Σ ρK at each station, for prisms that end at these heights.
+    fn sum_over(&self, ends: &[f64]) -> Vec<f64> {
+        let ([width, height], columns) = (self.plane.size, self.grid.x.count);
+        let mut spectra = vec![vec![Complex64::ZERO; self.plane.len()]; self.kernels.len()];
+        // Two levels share a transform: the real part of (a + ib) ∗ (K_a − iK_b) is a ∗ K_a + b ∗ K_b.
+        for pair in 0..self.source_levels.0.len().div_ceil(2) {
+            let [first, second] = [0, 1].map(|n| self.source_levels.weight(2 * pair + n));
+            let mut map = vec![Complex64::ZERO; self.plane.len()];
+            let rows = ends.par_chunks(columns).zip(self.contrasts.par_chunks(columns));
+            map.par_chunks_mut(width).zip(rows).for_each(|(line, (ends, contrasts))| {
+                for ((cell, &end), contrast) in line.iter_mut().zip(ends).zip(contrasts) {
+                    *cell = Complex64::new(first(end), second(end)) * contrast;
+                }
+            });
+            let masses = self.plane.spectrum(map);
+            for (spectrum, kernels) in spectra.iter_mut().zip(&self.kernels) {
+                let rows = spectrum.par_chunks_mut(height).zip(masses.par_chunks(height));
+                rows.enumerate().for_each(|(i, (sums, masses))| {
+                    let kernel = &kernels[pair][i.min(width - i) * (height / 2 + 1)..];
+                    for (j, (sum, mass)) in sums.iter_mut().zip(masses).enumerate() {
+                        let [a, b] = kernel[j.min(height - j)].map(f64::from);
+                        *sum += mass * Complex64::new(a, -b);
+                    }
+                });
+            }
+        }
+        let mut sums: Vec<f64> =
+            (0..ends.len()).into_par_iter().map(|node| self.near_sum(ends, node)).collect();
+        for (level, spectrum) in spectra.into_iter().enumerate() {
+            let (far, weight) = (
+                self.plane.map(spectrum, [columns, self.grid.y.count]),
+                self.station_levels.weight(level),
+            );
+            for ((sum, far), &station) in sums.iter_mut().zip(far).zip(self.stations) {
+                *sum += weight(station) * far;
+            }
+        }
+        sums
+    }
+
+    /// In mGal, of prisms from the ground down to these heights.
+    pub fn gravity(&self, bases: &[f64]) -> Vec<f64> {
+        let ends = self.tops.iter().zip(self.sum_over(bases));
+        ends.map(|(top, base)| GRAVITATIONAL_CONSTANT * MGAL * (top - base)).collect()
+    }
+}

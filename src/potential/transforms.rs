@@ -1,0 +1,175 @@
+//! Transforms of a field on a level plane, as factors on its spectrum.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::fourier::Plane;
+use super::{GRAVITATIONAL_CONSTANT, MGAL, Reading, Trend};
+use crate::geo::MapGrid;
+use crate::signal::mean;
+
+/// Beyond the edge, the field's slope carries on for about this many nodes.
+const SLOPE_NODES: f64 = 4.0;
+/// μ0/4π in nT m/A.
+const MAGNETIC_CONSTANT: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Filter {
+    /// The shortest and longest wavelength, in metres, where half the amplitude passes.
+    pub band: Option<[f64; 2]>,
+    /// In metres; negative is downward.
+    pub continuation: f64,
+}
+
+impl Filter {
+    /// At a wavenumber in rad/m. The band's flanks are Butterworth's of eighth order.
+    pub fn gain(&self, wavenumber: f64) -> f64 {
+        let band = self.band.map_or(1.0, |[short, long]| {
+            let cycles = wavenumber / TAU;
+            1.0 / ((1.0 + (cycles * short).powi(8)) * (1.0 + (cycles * long).powi(-8)))
+        });
+        band * (-wavenumber * self.continuation).exp()
+    }
+
+    /// The most by which anything on a grid of this spacing grows.
+    pub fn greatest_gain(&self, spacing: f64) -> f64 {
+        let highest = TAU / spacing / 2f64.sqrt();
+        (1..=1000).map(|n| self.gain(highest * f64::from(n) / 1e3)).fold(0.0, f64::max)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Magnetisation {
+    /// Inclination below the horizontal and declination from the y axis, in degrees.
+    pub field: [f64; 2],
+    pub rock: [f64; 2],
+    /// Where the reduction to the pole would amplify more than this, it is damped.
+    pub most_gain: f64,
+    /// In kg/m³ for each A/m.
+    pub density_ratio: f64,
+}
+
+impl Magnetisation {
+    /// The gain for structures that strike along the declination: 1/(sin I_field sin I_rock).
+    pub fn needed_gain(&self) -> f64 {
+        (self.field[0].to_radians().sin() * self.rock[0].to_radians().sin()).abs().recip()
+    }
+
+    /// 1/(Θ_field Θ_rock), with Θ = sin I + i cos I cos(D − azimuth of k).
+    fn to_pole(&self) -> impl Fn([f64; 2]) -> Complex64 + Sync {
+        let directions =
+            [self.field, self.rock].map(|angles| angles.map(|angle| angle.to_radians().sin_cos()));
+        let least = self.most_gain.powi(-2);
+        move |[kx, ky]| {
+            let length = kx.hypot(ky);
+            if length == 0.0 {
+                return Complex64::ONE;
+            }
+            let [field, rock] = directions.map(|[(down, level), (east, north)]| {
+                Complex64::new(down, level * (east * kx + north * ky) / length)
+            });
+            (field * rock).conj() / (field * rock).norm_sqr().max(least)
+        }
+    }
+}
+
+/// A filtered field. The plane through its edges is held apart, and the rest is padded to twice its
+/// size, so that opposite edges do not meet.
+pub struct Spectrum {
+    grid: MapGrid,
+    plane: Plane,
+    values: Vec<Complex64>,
+    slope: Vec<f64>,
+    filter: Filter,
+}
+
+/// The line and its padding, which leaves each end with its value and slope and fades to zero.
+fn padded(line: &[f64], length: usize) -> Vec<f64> {
+    let (last, gap) = (line.len() - 1, length - line.len());
+    let mut padded = line.to_vec();
+    padded.resize(length, 0.0);
+    for step in 1..=gap / 2 {
+        let fade = (FRAC_PI_2 * step as f64 / (gap / 2 + 1) as f64).cos().powi(2);
+        let (slope, inward) = ((-(step as f64 / SLOPE_NODES).powi(2)).exp(), step.min(last));
+        let beyond = |edge: f64, inner: f64| fade * (edge + slope * (edge - inner));
+        padded[last + step] = beyond(line[last], line[last - inward]);
+        padded[length - step] = beyond(line[0], line[inward]);
+    }
+    padded
+}
+
+fn edge_readings(grid: &MapGrid, values: &[f64]) -> Vec<Reading> {
+    let edge = (0..grid.len()).filter(|&node| grid.is_on_edge(node));
+    edge.map(|node| Reading { position: grid.position(node), value: values[node] }).collect()
+}
+
+impl Spectrum {
+    pub fn new(grid: &MapGrid, field: &[f64], filter: Filter) -> Self {
+        let slope = Trend::fit(&edge_readings(grid, field), 1).on(grid);
+        let level: Vec<f64> =
+            field.iter().zip(&slope).map(|(value, slope)| value - slope).collect();
+        let plane = Plane::at_least([2 * grid.x.count, 2 * grid.y.count]);
+        let [width, height] = plane.size;
+        let rows: Vec<_> = level.chunks(grid.x.count).map(|row| padded(row, width)).collect();
+        let mut map = vec![Complex64::ZERO; plane.len()];
+        for column in 0..width {
+            let line: Vec<f64> = rows.iter().map(|row| row[column]).collect();
+            for (row, value) in padded(&line, height).into_iter().enumerate() {
+                map[row * width + column].re = value;
+            }
+        }
+        Self { grid: *grid, values: plane.spectrum(map), plane, slope, filter }
+    }
+
+    fn transformed(&self, factor: impl Fn([f64; 2]) -> Complex64 + Sync) -> Vec<f64> {
+        let ([width, height], MapGrid { x, y }) = (self.plane.size, self.grid);
+        let wavenumber = |index: usize, count: usize, spacing: f64| {
+            TAU * (index as f64 - if 2 * index > count { count as f64 } else { 0.0 })
+                / (count as f64 * spacing)
+        };
+        let product = self.values.par_iter().enumerate().map(|(index, value)| {
+            let k = [
+                wavenumber(index / height, width, x.spacing),
+                wavenumber(index % height, height, y.spacing),
+            ];
+            value * factor(k) * self.filter.gain(k[0].hypot(k[1]))
+        });
+        self.plane.map(product.collect(), [x.count, y.count])
+    }
+
+    fn with_slope(&self, mut field: Vec<f64>) -> Vec<f64> {
+        let gain = self.filter.gain(0.0);
+        field.iter_mut().zip(&self.slope).for_each(|(value, slope)| *value += gain * slope);
+        field
+    }
+
+    pub fn field(&self) -> Vec<f64> {
+        self.with_slope(self.transformed(|_| Complex64::ONE))
+    }
+
+    /// For each metre downward.
+    pub fn vertical_gradient(&self) -> Vec<f64> {
+        self.transformed(|[kx, ky]| kx.hypot(ky).into())
+    }
+
+    pub fn reduced_to_pole(&self, magnetisation: &Magnetisation) -> Vec<f64> {
+        self.with_slope(self.transformed(magnetisation.to_pole()))
+    }
+
+    /// The vertical integral of the field at the pole, times Gρ/(M μ0/4π); zero on average along the edge.
+    pub fn pseudo_gravity(&self, magnetisation: &Magnetisation) -> Vec<f64> {
+        let scale = GRAVITATIONAL_CONSTANT * MGAL * magnetisation.density_ratio / MAGNETIC_CONSTANT;
+        let to_pole = magnetisation.to_pole();
+        let field = self.transformed(|k| match k[0].hypot(k[1]) {
+            0.0 => Complex64::ZERO,
+            length => to_pole(k) * scale / length,
+        });
+        let level = mean(
+            &edge_readings(&self.grid, &field).iter().map(|edge| edge.value).collect::<Vec<_>>(),
+        );
+        field.into_iter().map(|value| value - level).collect()
+    }
+}

@@ -1,0 +1,182 @@
+//! Maps that a step reads: grids, tables of nodes, and other steps' results.
+
+use std::path::Path;
+
+use super::{POSITION_COLUMNS, read_map, read_map_axes};
+use crate::error::{Error, Result};
+use crate::formats::grids::{esri, gmt};
+use crate::formats::netcdf;
+use crate::formats::settings::Setting;
+use crate::formats::table::{Column, Table};
+use crate::formats::units::LENGTH;
+use crate::geo::{MapGrid, Projection, Raster};
+use crate::tasks::common::context::{Context, Input, file_checksum};
+
+pub const BASEMENT_DEPTH: Column =
+    Column { names: &["basement_depth", "bedrock_depth", "depth"], units: LENGTH };
+pub const HEIGHT: Column =
+    Column { names: &["height", "elevation", "altitude", "z", "標高"], units: LENGTH };
+
+/// The error for a place where a map has no value.
+pub fn uncovered(setting: &Setting, [x, y]: [f64; 2]) -> Error {
+    setting
+        .error(format!("`{}` has no value at x = {x:.0} m, y = {y:.0} m", setting.key()))
+        .help("give one that covers the whole area, or check `grid` and the job's `projection`")
+}
+
+impl Context<'_> {
+    /// Counts a file among the step's inputs without holding it. Its reader reports if it is unreadable.
+    pub fn note_file(&mut self, path: &Path) {
+        let checksum = file_checksum(path).unwrap_or_else(|_| "unreadable".into());
+        self.inputs.push(Input { name: path.display().to_string(), checksum });
+    }
+
+    /// Whether the setting names a result of this program, as opposed to another's NetCDF file.
+    pub fn names_own_result(&self, setting: &Setting) -> Result<bool> {
+        Ok(setting.text()?.starts_with('@')
+            || netcdf::read_attributes(&self.path(setting)?)
+                .is_ok_and(|file| file.text_attribute("task").is_some()))
+    }
+
+    /// If the setting names a result on file, takes its projection before any place is read.
+    pub fn adopt_projection(&mut self, setting: &Setting) -> Result<()> {
+        let stored = self.path(setting).and_then(|path| netcdf::read_attributes(&path)).ok();
+        let stored = stored
+            .and_then(|file| Projection::from_definition(&file.text_attribute("projection")?));
+        stored
+            .map_or(Ok(()), |_| self.shared.map.adopt(stored))
+            .map_err(|error| error.at(setting.place()))
+    }
+
+    /// The job's projection, for a file in degrees that the setting names.
+    pub fn need_projection(&self, setting: &Setting) -> Result<Projection> {
+        self.shared.map.projection().ok_or_else(|| super::mixed().at(setting.place()))
+    }
+
+    /// Positions in a file's own coordinates.
+    pub fn in_frame(
+        &mut self,
+        positions: Vec<[f64; 2]>,
+        in_degrees: bool,
+        setting: &Setting,
+    ) -> Result<Vec<[f64; 2]>> {
+        if in_degrees {
+            return Ok(self.need_projection(setting)?.all_to_degrees(&positions));
+        }
+        self.locate([0.0; 2], false).map(|_| positions).map_err(|error| error.at(setting.place()))
+    }
+
+    /// A NetCDF grid, an ESRI grid, or a table of the nodes of a grid with this column.
+    pub fn raster(&mut self, setting: &Setting, column: &'static Column) -> Result<Raster> {
+        let path = self.path(setting)?;
+        if netcdf::is_netcdf(&path) {
+            self.note_file(&path);
+            return gmt::read(&path, column.names);
+        }
+        let file = self.text(setting)?;
+        if esri::detect(&file) {
+            return esri::read(&file);
+        }
+        let table =
+            Table::parse(&file, &[&POSITION_COLUMNS[..], &[column]].concat(), &mut self.warnings)?;
+        let in_degrees =
+            table.find(POSITION_COLUMNS[0]).is_none() && table.find(POSITION_COLUMNS[2]).is_some();
+        let [x, y] =
+            [0, 1].map(|n| table.require(POSITION_COLUMNS[n + 2 * usize::from(in_degrees)]));
+        let (x, y, value) = (x?, y?, table.require(column)?);
+        let nodes = table.rows.iter().map(|row| {
+            Ok(([x.number(row)?, y.number(row)?], value.any_number(row)?.unwrap_or(f64::NAN)))
+        });
+        Raster::of_nodes(&nodes.collect::<Result<Vec<_>>>()?, in_degrees).ok_or_else(|| {
+            Error::input("these values are not on a regular grid")
+                .in_file(&path)
+                .help("grid them first, as a `basin` step does")
+        })
+    }
+
+    /// The depth of the bedrock in a `basement` or `basin` result, or in a grid file.
+    pub fn depth_map(&mut self, setting: &Setting) -> Result<Raster> {
+        let map = if self.names_own_result(setting)? {
+            let (task, result) = self.result(setting, &["basement", "basin"])?;
+            // Early results of `basin` have only their interfaces.
+            let last_interface = |_| {
+                let (grid, all) = (
+                    read_map_axes(&result)?,
+                    result.numbers("interface_depth", &["interface", "y", "x"])?,
+                );
+                Ok(Raster::in_metres(grid, all[all.len() - grid.len()..].to_vec()))
+            };
+            let name = if task == "basin" { "bedrock_depth" } else { "basement_depth" };
+            read_map(&result, name)
+                .or_else(last_interface)
+                .map_err(|error: Error| error.at(setting.place()))?
+        } else {
+            let map = self.raster(setting, &BASEMENT_DEPTH)?;
+            self.in_frame(Vec::new(), map.in_degrees, setting)?;
+            map
+        };
+        if map.values.iter().filter(|depth| depth.is_finite()).sum::<f64>() < 0.0 {
+            return Err(setting
+                .error("the grid's values are negative")
+                .help("give depths below the surface, not elevations"));
+        }
+        Ok(map)
+    }
+
+    /// A map's values at the nodes; NaN in its holes and off it.
+    pub fn resampled(
+        &mut self,
+        map: &Raster,
+        grid: &MapGrid,
+        setting: &Setting,
+    ) -> Result<Vec<f64>> {
+        let positions = grid.positions();
+        let places =
+            if map.in_degrees { self.in_frame(positions, true, setting)? } else { positions };
+        Ok(places.into_iter().map(|place| map.at(place)).collect())
+    }
+
+    /// The same for a map that must have a value at every node.
+    pub fn covering(
+        &mut self,
+        map: &Raster,
+        grid: &MapGrid,
+        setting: &Setting,
+    ) -> Result<Vec<f64>> {
+        let values = self.resampled(map, grid, setting)?;
+        match values.iter().position(|value| !value.is_finite()) {
+            Some(node) => Err(uncovered(setting, grid.position(node))),
+            None => Ok(values),
+        }
+    }
+
+    /// A DEM in which holes, which most have over the sea, are at sea level.
+    pub fn elevation_model(&mut self, setting: &Setting) -> Result<Raster> {
+        let mut map = self.raster(setting, &HEIGHT)?;
+        self.in_frame(Vec::new(), map.in_degrees, setting)?;
+        if let Some(height) = map.values.iter().find(|height| height.abs() > 9000.0) {
+            return Err(setting
+                .error(format!("the DEM has a height of {height} m"))
+                .help("give metres, and declare the value that marks holes"));
+        }
+        let holes = map
+            .values
+            .iter_mut()
+            .filter(|height| height.is_nan())
+            .map(|height| *height = 0.0)
+            .count();
+        if holes > 0 {
+            self.warn(
+                setting.place(),
+                format!("{holes} cell(s) of the DEM have no height, and are taken as sea level"),
+            );
+        }
+        Ok(map)
+    }
+
+    /// The height of the ground at every node.
+    pub fn ground(&mut self, setting: &Setting, grid: &MapGrid) -> Result<Vec<f64>> {
+        let map = self.elevation_model(setting)?;
+        self.covering(&map, grid, setting)
+    }
+}
