@@ -14,6 +14,7 @@ mod geo;
 mod job;
 mod layered;
 mod parallel;
+mod potential;
 mod progress;
 mod report;
 mod rupture;
