@@ -56,27 +56,33 @@ impl Volume {
         }
         let is_known: Vec<bool> = runs.iter().map(|own| !own.is_empty()).collect();
         let (mut layers, mut columns) = (Vec::new(), vec![Vec::new(); runs.len()]);
-        let mut sweep: Vec<Class> = sums.keys().copied().collect();
+        let layer_of = |class: &Class| {
+            let [vs, vp, density, qp, qs] = sums[class].0.map(|sum| sum / sums[class].1);
+            Layer { qp, qs, ..Layer::new(0.0, vp, vs, density) }
+        };
+        let half_space = runs.iter().filter_map(|own| own.first()).map(|run| run.0).max();
+        let (mut last, mut is_rising) = (None::<Class>, true);
         while runs.iter().any(|own| !own.is_empty()) {
-            for class in &sweep {
-                if !runs.iter().any(|own| own.last().is_some_and(|run| run.0 == *class)) {
-                    continue;
-                }
-                let [vs, vp, density, qp, qs] = sums[class].0.map(|sum| sum / sums[class].1);
-                layers.push(Layer { qp, qs, ..Layer::new(0.0, vp, vs, density) });
-                if layers.len() > most_layers {
-                    return None;
-                }
-                for (own, column) in runs.iter_mut().zip(&mut columns) {
-                    let above = column.last().copied().unwrap_or(0.0);
-                    column.push(own.pop_if(|run| run.0 == *class).map_or(above, |run| run.1));
-                }
+            let waiting = runs.iter().filter_map(|own| own.last()).map(|run| run.0);
+            let ahead =
+                waiting.filter(|class| last.is_none_or(|last| (*class > last) == is_rising));
+            let Some(class) = (if is_rising { ahead.min() } else { ahead.max() }) else {
+                is_rising = !is_rising;
+                continue;
+            };
+            layers.push(layer_of(&class));
+            if layers.len() >= most_layers {
+                return None;
             }
-            sweep.reverse();
+            for (own, column) in runs.iter_mut().zip(&mut columns) {
+                let above = column.last().copied().unwrap_or(0.0);
+                column.push(own.pop_if(|run| run.0 == class).map_or(above, |run| run.1));
+            }
+            last = Some(class);
         }
-        // A uniform volume still needs an interface.
-        if layers.len() == 1 {
-            layers.push(layers[0]);
+        // Below the volume lies the fastest of its lowest samples. A uniform one still needs an interface.
+        if last != half_space || layers.len() == 1 {
+            layers.extend(half_space.as_ref().map(layer_of));
         }
         for (column, is_known) in columns.iter_mut().zip(is_known) {
             column.truncate(if is_known { layers.len() - 1 } else { 0 });

@@ -14,6 +14,9 @@ use crate::signal::rms;
 const LEAST_GAIN: f64 = 0.003;
 /// The regional field has settled when a step moves it by less than this share of the noise.
 const SETTLED: f64 = 0.05;
+/// A blurred contrast keeps this share of its own, since steps of twice the right size would diverge.
+const LEAST_PULL: f64 = 0.6;
+const MOST_BLURS: usize = 200;
 
 /// Maps have a value at every node.
 pub struct BasementProblem<'a> {
@@ -101,31 +104,64 @@ impl BasementProblem<'_> {
             .collect()
     }
 
-    /// The misfit that decides when to stop, and the plain RMS residual. In the first, a station over a
-    /// depth that cannot move counts as noise at most, lest the others be fitted too closely.
+    /// A residual counts for no more than the noise and what its own node could mend: nothing on an
+    /// outcrop, and no more sediment can go than there is. Otherwise the depths around would be made to
+    /// explain it.
+    fn counted(&self, residual: f64, node: usize, depths: &[f64]) -> f64 {
+        let least = if self.outcrop[node] { -self.noise } else { f64::NEG_INFINITY };
+        residual.clamp(least, self.noise - SLAB * self.contrasts[node] * depths[node])
+    }
+
+    /// The misfit that decides when to stop, and the plain RMS residual.
     fn misfits(&self, model: &BasementModel) -> [f64; 2] {
         let residuals = self.stations.iter().map(|station| {
-            let (around, node) =
-                (stencil(&self.grid, station.position), self.grid.nearest(station.position));
+            let around = stencil(&self.grid, station.position);
             let residual = station.value
                 - weighted_sum(&around, &model.predicted)
                 - weighted_sum(&around, &model.regional);
-            let is_held = self.outcrop[node]
-                || model.depths[node] == 0.0 && residual * self.contrasts[node] < 0.0;
-            (if is_held { residual.abs().min(self.noise) } else { residual }, residual)
+            (self.counted(residual, self.grid.nearest(station.position), &model.depths), residual)
         });
         let (counted, plain): (Vec<f64>, Vec<f64>) = residuals.unzip();
         [rms(&counted), rms(&plain)]
     }
 
-    fn step(&self, model: &mut BasementModel) {
-        let residual =
-            |node: usize| self.gravity[node] - model.predicted[node] - model.regional[node];
-        let residuals: Vec<f64> = (0..self.grid.len()).map(residual).collect();
-        for (node, residual) in smoothed(&self.grid, &residuals).into_iter().enumerate() {
+    /// The pull of a metre of sediment as a station feels it: blurred over about half the depth. With the
+    /// sharp contrasts, each step would put a cliff along their boundaries, which gravity hardly sees.
+    fn pulls(&self, residuals: &[f64]) -> Vec<f64> {
+        let mut blurred = self.contrasts.to_vec();
+        if blurred.iter().any(|contrast| *contrast != blurred[0]) {
+            let deepest = residuals
+                .iter()
+                .zip(self.contrasts)
+                .map(|(residual, contrast)| residual / (SLAB * contrast))
+                .fold(0.0, f64::max);
+            // Each pass adds about half a cell² of variance.
+            let width = 1.0 + 0.5 * deepest / self.grid.x.spacing;
+            for _ in 0..((2.0 * width * width) as usize).min(MOST_BLURS) {
+                blurred = smoothed(&self.grid, &blurred);
+            }
+        }
+        blurred
+            .iter()
+            .zip(self.contrasts)
+            .map(|(blurred, own)| SLAB * blurred.min(LEAST_PULL * own))
+            .collect()
+    }
+
+    fn step(&self, model: &mut BasementModel, pulls: &mut Option<Vec<f64>>) {
+        let residual = |node: usize| {
+            self.counted(
+                self.gravity[node] - model.predicted[node] - model.regional[node],
+                node,
+                &model.depths,
+            )
+        };
+        let residuals =
+            smoothed(&self.grid, &(0..self.grid.len()).map(residual).collect::<Vec<_>>());
+        let pulls = pulls.get_or_insert_with(|| self.pulls(&residuals));
+        for (node, depth) in model.depths.iter_mut().enumerate() {
             let most = if self.outcrop[node] { 0.0 } else { self.most_depth };
-            model.depths[node] =
-                (model.depths[node] + residual / (SLAB * self.contrasts[node])).clamp(0.0, most);
+            *depth = (*depth + residuals[node] / pulls[node]).clamp(0.0, most);
         }
     }
 
@@ -148,10 +184,10 @@ impl BasementProblem<'_> {
             rms_residual: 0.0,
             ending: Ending::OutOfIterations,
         };
-        let mut prisms: Option<Prisms> = None;
+        let (mut prisms, mut pulls) = (None::<Prisms>, None);
         for iteration in 0..=self.most_iterations {
             if iteration > 0 {
-                self.step(&mut model);
+                self.step(&mut model, &mut pulls);
             }
             let deepest = model.depths.iter().copied().fold(0.0, f64::max);
             if deepest > 0.0 || prisms.is_some() {

@@ -59,7 +59,7 @@ impl Magnetisation {
     }
 
     /// 1/(Θ_field Θ_rock), with Θ = sin I + i cos I cos(D − azimuth of k).
-    fn to_pole(&self) -> impl Fn([f64; 2]) -> Complex64 + Sync {
+    fn pole_factor(&self) -> impl Fn([f64; 2]) -> Complex64 + Sync {
         let directions =
             [self.field, self.rock].map(|angles| angles.map(|angle| angle.to_radians().sin_cos()));
         let least = self.most_gain.powi(-2);
@@ -156,13 +156,13 @@ impl Spectrum {
     }
 
     pub fn reduced_to_pole(&self, magnetisation: &Magnetisation) -> Vec<f64> {
-        self.with_slope(self.transformed(magnetisation.to_pole()))
+        self.with_slope(self.transformed(magnetisation.pole_factor()))
     }
 
     /// The vertical integral of the field at the pole, times Gρ/(M μ0/4π); zero on average along the edge.
     pub fn pseudo_gravity(&self, magnetisation: &Magnetisation) -> Vec<f64> {
         let scale = GRAVITATIONAL_CONSTANT * MGAL * magnetisation.density_ratio / MAGNETIC_CONSTANT;
-        let to_pole = magnetisation.to_pole();
+        let to_pole = magnetisation.pole_factor();
         let field = self.transformed(|k| match k[0].hypot(k[1]) {
             0.0 => Complex64::ZERO,
             length => to_pole(k) * scale / length,

@@ -29,6 +29,9 @@ const ROUNDING: f64 = 1.0;
 pub fn read_properties(file: &TextFile, warnings: &mut Warnings) -> Result<Vec<Layer>> {
     // NIED's header may be written as a comment, which the table reader allows.
     let table = Table::parse(file, &[&NUMBER, &VP, &VS, &RHO, &QP, &QS], warnings)?;
+    if table.find(&QP).or(table.find(&QS)).is_some() {
+        table.require(&QP).and(table.require(&QS))?;
+    }
     let layers = (1..).zip(&table.rows).map(|(number, row)| {
         table
             .require(&NUMBER)?

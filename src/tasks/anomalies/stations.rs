@@ -130,6 +130,9 @@ impl Stations {
                     .help("remove it, or give `free_air_mgal` or `observed_mgal` in place of `gravity_mgal`"));
             }
         }
+        if survey.get(&GRAVITY).and(survey.get(&TERRAIN)).is_some() {
+            context.warn(source.place(), "the Bouguer anomalies are taken as complete, so the terrain corrections are not added");
+        }
         if let Some(corrections) = survey.get(&TERRAIN) {
             if let Some(dem) = step.get("dem") {
                 return Err(dem

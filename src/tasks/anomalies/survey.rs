@@ -25,6 +25,7 @@ const COLUMNS: [&Column; 11] = [
     &X, &Y, &LONGITUDE, &LATITUDE, &HEIGHT, &GRAVITY, &FREE_AIR, &OBSERVED, &TERRAIN, &MAGNETIC,
     &NAME,
 ];
+const TOTALS: [&str; 6] = ["total", "sum", "mean", "average", "合計", "平均"];
 /// By default, a node is in a hole beyond this many typical spacings of the data.
 const GAP_SPACINGS: f64 = 3.0;
 
@@ -142,7 +143,15 @@ impl Survey {
             present.first().filter(|own| needed.iter().any(|column| column.names == own.0.names));
         let main = main.map_or_else(|| table.require(needed[0]), |own| Ok(own.1[0]))?;
         let mut survey = Self::default();
+        let names = table.find(&NAME);
         for row in &table.rows {
+            if let Some(name) = names
+                .filter(|name| TOTALS.iter().any(|word| word.eq_ignore_ascii_case(name.text(row))))
+            {
+                return Err(name
+                    .error(row, "looks like a spreadsheet's summary")
+                    .help("remove the row, or rename the station"));
+            }
             if main.any_number(row)?.is_none_or(f64::is_nan) {
                 continue;
             }

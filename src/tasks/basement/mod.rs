@@ -216,7 +216,7 @@ impl Task for Basement {
             )],
             memory_per_rank: NODE_BYTES[usize::from(has_relief)] * nodes,
             disk: 64.0 * self.grid.len() as f64,
-            core_seconds: nodes * if has_relief { 1.2e-4 } else { 6e-5 },
+            core_seconds: nodes * if has_relief { 5e-5 } else { 2e-5 },
         }
     }
 

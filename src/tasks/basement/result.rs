@@ -11,6 +11,8 @@ use crate::tasks::common::places::{add_map, add_map_axes};
 const OPEN_EDGE: f64 = 0.25;
 /// A borehole is missed by more than this share of its depth, and more than the noise can explain.
 const MISSED: f64 = 0.1;
+/// Known depths that span less than this share of the grid cannot fix a slope across it.
+const NARROW: f64 = 0.25;
 
 pub fn dataset(
     problem: &BasementProblem,
@@ -100,6 +102,23 @@ pub fn dataset(
     result
 }
 
+/// Whether the known depths are too few or too close to a line to fix the regional field.
+fn is_regional_loose(problem: &BasementProblem) -> bool {
+    let (grid, Some(degree)) = (&problem.grid, problem.regional_degree) else { return false };
+    let bare = (0..grid.len()).filter(|&node| problem.outcrop[node] && problem.has_data[node]);
+    let places: Vec<_> = bare
+        .map(|node| grid.position(node))
+        .chain(problem.boreholes.iter().map(|hole| hole.position))
+        .collect();
+    let is_narrow = (0..180).step_by(10).any(|degrees| {
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+        let along = places.iter().map(|[x, y]| x * cos + y * sin);
+        let [low, high] = [f64::min, f64::max].map(|end| along.clone().fold(f64::NAN, end));
+        high - low < NARROW * (grid.x.length() * cos).hypot(grid.y.length() * sin)
+    });
+    places.is_empty() || degree > 0 && is_narrow
+}
+
 pub fn doubts(problem: &BasementProblem, model: &BasementModel) -> Warnings {
     if problem.most_iterations == 0 {
         return Vec::new();
@@ -115,13 +134,48 @@ pub fn doubts(problem: &BasementProblem, model: &BasementModel) -> Warnings {
             > by_noise.max(MISSED * hole.value)
     });
     let (missed, misfit) = (missed.count(), model.misfits[model.misfits.len() - 1]);
-    let doubts = [
-        (model.ending == Ending::Stalled, format!("the fit stalled at {misfit:.3} mGal, above the noise of {noise:.3} mGal, so the depths may hold noise; check `std_mgal` and the contrasts")),
-        (model.ending == Ending::OutOfIterations, format!("the fit had not ended after `max_iterations`, at {misfit:.3} mGal for noise of {noise:.3} mGal")),
-        (model.rms_residual > 2.0 * misfit.max(noise), format!("over bare basement gravity is not explained, which leaves {:.3} mGal in all; check the regional field, which `outcrop` and `boreholes` set", model.rms_residual)),
-        (deepest >= problem.most_depth, format!("the basement reaches `max_depth_m`, {deepest} m; the contrast may be too small, or a regional field is left in the data")),
-        (problem.extension == 0 && quantile(&edge, 0.9) > OPEN_EDGE * deepest, "the basin is open at the edge of the grid, where it comes out too deep; add `extend_m`".to_owned()),
-        (missed > 0, format!("{missed} borehole(s) are missed by over 10%; see `borehole_error`")),
-    ];
-    doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt)).collect()
+    let mut doubts = Vec::new();
+    let mut doubt = |holds: bool, what: String, remedy: &str| {
+        doubts.extend(holds.then(|| format!("{what}; {remedy}")))
+    };
+    let fit = format!("at {misfit:.3} mGal, for noise of {noise:.3} mGal");
+    doubt(
+        model.ending == Ending::Stalled,
+        format!("the fit stalled {fit}"),
+        "the depths may hold noise, so check `std_mgal` and the contrasts",
+    );
+    doubt(
+        model.ending == Ending::OutOfIterations,
+        format!("the fit had not ended {fit}"),
+        "raise `max_iterations`",
+    );
+    doubt(
+        model.rms_residual > 2.0 * misfit.max(noise),
+        format!(
+            "over bare basement gravity is not explained, which leaves {:.3} mGal",
+            model.rms_residual
+        ),
+        "check the regional field, which `outcrop` and `boreholes` set",
+    );
+    doubt(
+        is_regional_loose(problem),
+        "the outcrops and boreholes with gravity data do not surround the basin".into(),
+        "the regional field is poorly known, so add some or lower `regional_degree`",
+    );
+    doubt(
+        deepest >= problem.most_depth,
+        format!("the basement reaches `max_depth_m`, {deepest} m"),
+        "the contrast may be too small, or a regional field is left in the data",
+    );
+    doubt(
+        problem.extension == 0 && quantile(&edge, 0.9) > OPEN_EDGE * deepest,
+        "the basin is open at the edge of the grid, where it comes out too deep".into(),
+        "add `extend_m`",
+    );
+    doubt(
+        missed > 0,
+        format!("{missed} borehole(s) are missed by over 10%"),
+        "see `borehole_error`",
+    );
+    doubts
 }

@@ -14,6 +14,9 @@ use crate::layered::Layer;
 use crate::tasks::common::context::{Context, resolve};
 use crate::tasks::common::places::{BASEMENT_DEPTH, HEIGHT, uncovered};
 
+/// Of all interfaces together, that a volume may be turned into.
+const MOST_DEPTHS: usize = 300_000_000;
+
 type Model = (Vec<Layer>, Array2<f64>);
 type Importer = fn(&Section, &MapGrid, &mut Context) -> Result<Model>;
 
@@ -147,10 +150,10 @@ fn from_volume(section: &Section, grid: &MapGrid, context: &mut Context) -> Resu
         .iter_mut()
         .filter(|_| in_degrees)
         .for_each(|place| place[0] = volume.grid.x.unwrapped(place[0]));
-    context.afford(&volume.grid, 8.0 * MOST_LAYERS as f64)?;
-    let stack = volume.to_stack(tolerance.between(1e-4, 0.3)?, MOST_LAYERS).ok_or_else(|| {
+    let most = MOST_LAYERS.min(MOST_DEPTHS / volume.grid.len());
+    let stack = volume.to_stack(tolerance.between(1e-4, 0.3)?, most).ok_or_else(|| {
         tolerance
-            .error(format!("the volume is too varied for {MOST_LAYERS} layers"))
+            .error(format!("the volume is too varied for {most} layers"))
             .help("raise `tolerance`, or smooth the volume")
     })?;
     if stack.layers.is_empty() {
