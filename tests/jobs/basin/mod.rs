@@ -1,3 +1,6 @@
+mod evidence;
+mod exchange;
+
 use crate::sandbox::{Sandbox, assert_close};
 
 const JOB: &str = "[steps.s]\ntask = 'basin'\npoints = 'points.csv'\nrelation = 'kitsunezaki'
