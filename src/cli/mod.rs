@@ -36,7 +36,7 @@ enum Command {
     Run(JobArguments),
     /// Check a job and its inputs, and estimate grid, memory, disk and time
     Check(JobArguments),
-    /// Write the seismograms or the layered models of a result in another format
+    /// Write the seismograms, models or maps of a result in another format
     Export(ExportArguments),
     /// Show what is read in records, curves, models, grids or results
     Inspect {
@@ -47,10 +47,10 @@ enum Command {
 
 #[derive(Args)]
 struct ExportArguments {
-    /// The result of a `simulate` or an `invert` step, or a model file
+    /// A step's result, or a model file
     #[arg(value_name = "RESULT.nc")]
     result: PathBuf,
-    /// sac or mseed for seismograms; geopsy, model96 or csv for models
+    /// sac or mseed for seismograms; geopsy, model96 or csv for models; gmt for maps; openswpc or volume for basins
     #[arg(long)]
     format: String,
     /// Where the files go [default: a folder beside the result, named after it]

@@ -54,7 +54,7 @@ fn put_dataset(file: &mut netcdf::FileMut, dataset: &Dataset) -> netcdf::Result<
 }
 
 /// HDF5 prints its internal errors, even expected ones, on every thread but the first that used it.
-fn silence_hdf5() {
+pub(super) fn silence_hdf5() {
     type SetHandler = unsafe extern "C" fn(i64, *const (), *const ()) -> i32;
     // SAFETY: the symbol, if loaded, has this signature; the default stack and no handler are valid.
     unsafe {
@@ -206,54 +206,4 @@ pub fn is_netcdf(path: &Path) -> bool {
     let read =
         fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic));
     read.is_ok() && matches!(&magic, b"\x89HDF" | b"CDF\x01" | b"CDF\x02" | b"CDF\x05")
-}
-
-/// The nodes of another program's grid, each with its x, y and value: the first variable with one of
-/// these `names`, or else the first of two dimensions.
-pub fn read_grid(path: &Path, names: &[&str]) -> Result<Vec<([f64; 2], f64)>> {
-    silence_hdf5();
-    let read = || -> std::result::Result<_, Box<dyn std::error::Error>> {
-        let file = netcdf::open(fs::canonicalize(path)?)?;
-        let maps = || file.variables().filter(|variable| variable.dimensions().len() == 2);
-        let map = maps()
-            .find(|map| names.contains(&&*map.name()))
-            .or_else(|| maps().next())
-            .ok_or("it has no 2D variable")?;
-        let axes: Vec<String> = map.dimensions().iter().map(netcdf::Dimension::name).collect();
-        let in_km = |variable: &netcdf::Variable| {
-            variable.attribute_value("units").and_then(|unit| unit.ok()) == Some("km".into())
-        };
-        let values = |variable: &netcdf::Variable| -> netcdf::Result<Vec<f64>> {
-            let number = |name| f64::try_from(variable.attribute_value(name)?.ok()?).ok();
-            let (holes, unit) = (
-                [number("_FillValue"), number("missing_value")],
-                if in_km(variable) { 1e3 } else { 1.0 },
-            );
-            let (scale, offset) =
-                (number("scale_factor").unwrap_or(1.0), number("add_offset").unwrap_or(0.0));
-            let unpacked = |value: f64| {
-                if holes.contains(&Some(value)) {
-                    f64::NAN
-                } else {
-                    unit * (value * scale + offset)
-                }
-            };
-            Ok(variable.get_values(..)?.into_iter().map(unpacked).collect())
-        };
-        if !(axes == ["y", "x"] || axes == ["x", "y"]) || map.len() > 100_000_000 {
-            return Err("its axes are not x and y, or it is too large".into());
-        }
-        let [rows, columns] =
-            [0, 1].map(|n| values(&file.variable(&axes[n]).ok_or("it lacks a coordinate")?));
-        let (rows, columns, turned) = (rows?, columns?, axes[0] == "x");
-        let places = rows.iter().flat_map(|&row| {
-            columns.iter().map(move |&column| if turned { [row, column] } else { [column, row] })
-        });
-        Ok(places.zip(values(&map)?).collect())
-    };
-    read().map_err(|error| {
-        Error::input(format!("this is not a readable grid: {error}"))
-            .in_file(path)
-            .help("give a 2D variable over x and y, in metres")
-    })
 }

@@ -26,10 +26,11 @@ use crate::formats::netcdf::Draft;
 use crate::formats::settings::Setting;
 use crate::geo::Projection;
 use crate::parallel::{Resources, World};
+pub use basin::read_basin;
 use common::context::{Context, Input};
 pub use common::context::{Shared, checksum};
 pub use common::layers::stored_sites;
-pub use common::places::{read_projection, record_projection};
+pub use common::places::{read_map_axes, read_projection, record_projection};
 
 pub struct Estimate {
     /// Lines that say what will be computed.

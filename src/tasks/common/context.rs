@@ -48,7 +48,7 @@ fn hexadecimal(bytes: &[u8]) -> String {
 }
 
 /// For files too large to hold.
-fn file_checksum(path: &Path) -> std::io::Result<String> {
+pub fn file_checksum(path: &Path) -> std::io::Result<String> {
     let (mut file, mut hash, mut buffer) =
         (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 20]);
     loop {
