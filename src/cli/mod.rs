@@ -93,7 +93,7 @@ enum Command {
         after_help = "Example:\n  jiban completions bash > ~/.local/share/bash-completion/completions/jiban"
     )]
     Completions { shell: clap_complete::Shell },
-    /// Write the seismograms or the layered models of a result in another format
+    /// Write the seismograms, models or maps of a result in another format
     #[command(
         after_help = "Examples:\n  jiban export out/job/quake.nc --format sac\n  jiban export out/job/profiles.nc --format geopsy"
     )]
@@ -108,10 +108,10 @@ enum Command {
 
 #[derive(Args)]
 struct ExportArguments {
-    /// The result of a `simulate` or an `invert` step, or a model file
+    /// A step's result, or a model file
     #[arg(value_name = "RESULT.nc")]
     result: PathBuf,
-    /// sac or mseed for seismograms; geopsy, model96 or csv for models
+    /// sac or mseed for seismograms; geopsy, model96 or csv for models; gmt for maps; openswpc or volume for basins
     #[arg(long)]
     format: String,
     /// Where the files go [default: a folder beside the result, named after it]
