@@ -15,6 +15,7 @@ mod parallel;
 mod progress;
 mod rupture;
 mod search;
+mod section;
 mod signal;
 mod simd;
 mod site;

@@ -10,6 +10,8 @@ mod hvsr;
 mod invert;
 mod measures;
 mod receiver_function;
+mod section;
+mod shot;
 mod simulate;
 
 use std::collections::HashMap;
@@ -118,6 +120,8 @@ tasks! {
     "basin" => Basin(basin::BuildBasin),
     "simulate" => Simulate(simulate::Simulate),
     "compare" => Compare(compare::Compare),
+    "shot" => Shot(shot::Shot),
+    "section" => Section(section::InvertSection),
 }
 
 pub struct Prepared {

@@ -13,6 +13,8 @@ mod products;
 mod records;
 mod runner;
 mod sandbox;
+mod section;
+mod section_field;
 mod simulate;
 mod sources;
 mod stored;
