@@ -1,0 +1,215 @@
+//! The two halves of a time step.
+//!
+//! Stresses are kept times their node's breadth and share of ground. With a breadth of 2πr, the
+//! equations about an axis then differ from those of plane strain only by the hoop terms:
+//! ρr v̇r = ∂r(r σrr) + ∂z(r σrz) − σθθ and ρr v̇z = ∂r(r σrz) + ∂z(r σzz), with ε̇θθ = vr/r.
+
+use super::medium::{Medium, Moduli};
+use super::mesh::{Axis, Mesh, Spreading};
+use super::stencil::{Sheet, difference, force, hoop_force, hoop_strain, midway, strain};
+use super::vacuum::{Kind, Vacuum};
+use crate::simd::vectorised;
+use crate::wave::{Block, NEAR, WIDTH};
+
+/// The factors of a row or a column, each at its centre and at its first edge.
+#[derive(Clone, Copy)]
+struct Factors<T> {
+    /// NEAR Δt over the spacing.
+    pace: [T; 2],
+    /// What friction leaves after one step.
+    kept: [T; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Columns {
+    factors: Factors<Block>,
+    /// Half the cell's width over its radius; 0 in plane strain.
+    curvature: Block,
+}
+
+pub struct Wavefield<'a> {
+    medium: &'a Medium,
+    vacuum: &'a Vacuum,
+    rows: Vec<Factors<f32>>,
+    columns: Vec<Columns>,
+    /// For each mechanism, the share of the way to its target that it goes in half a step.
+    relaxation: Vec<f32>,
+    outward: Sheet,
+    pub downward: Sheet,
+    /// Radial, hoop (times the curvature), vertical and shear.
+    stresses: [Sheet; 4],
+    memory: Vec<[Block; 4]>,
+}
+
+fn factors(axis: &Axis, cell: usize, step: f64) -> Factors<f32> {
+    let friction = [0.5 * (axis.friction[cell] + axis.friction[cell + 1]), axis.friction[cell]];
+    Factors {
+        pace: [axis.size(cell), axis.gap(cell)].map(|length| (NEAR * step / length) as f32),
+        kept: friction.map(|rate| (-rate * step).exp() as f32),
+    }
+}
+
+#[inline(always)]
+fn hooke(&[c11, c12, c13, c33, c55]: &Moduli, [rr, hoop, zz, rz]: [Block; 4]) -> [Block; 4] {
+    let vertical = c13 * zz;
+    [
+        c11 * rr + c12 * hoop + vertical,
+        c12 * rr + c11 * hoop + vertical,
+        c13 * (rr + hoop) + c33 * zz,
+        c55 * rz,
+    ]
+}
+
+/// Sets the value before each row to `sign` times its mirror image, which is in column `image`.
+#[inline(always)]
+fn mirror(sheet: &mut Sheet, rows: usize, image: usize, sign: f32) {
+    for row in 0..rows {
+        let (first, values) = (sheet.index(row, 0), sheet.values_mut());
+        values[first - 1] = sign * values[first + image];
+    }
+}
+
+impl<'a> Wavefield<'a> {
+    /// At rest. `rates` are those of the mechanisms, in rad/s.
+    pub fn new(
+        mesh: &Mesh,
+        vacuum: &'a Vacuum,
+        medium: &'a Medium,
+        rates: &[f64],
+        step: f64,
+    ) -> Self {
+        let columns = (0..mesh.columns.cells()).step_by(WIDTH).map(|first| {
+            let lanes: [_; WIDTH] =
+                std::array::from_fn(|n| factors(&mesh.columns, first + n, step));
+            let curvature = |n: usize| match mesh.spreading {
+                Spreading::Point => {
+                    0.5 * mesh.columns.size(first + n) / mesh.columns.centre(first + n)
+                }
+                Spreading::Line => 0.0,
+            };
+            Columns {
+                factors: Factors {
+                    pace: [0, 1].map(|at| Block(lanes.map(|lane| lane.pace[at]))),
+                    kept: [0, 1].map(|at| Block(lanes.map(|lane| lane.kept[at]))),
+                },
+                curvature: Block(std::array::from_fn(|n| curvature(n) as f32)),
+            }
+        });
+        let sheet = || Sheet::new(mesh.rows.cells(), mesh.columns.cells());
+        Self {
+            medium,
+            vacuum,
+            rows: (0..mesh.rows.cells()).map(|row| factors(&mesh.rows, row, step)).collect(),
+            columns: columns.collect(),
+            relaxation: rates
+                .iter()
+                .map(|rate| (rate * step / (2.0 + rate * step)) as f32)
+                .collect(),
+            outward: sheet(),
+            downward: sheet(),
+            stresses: [(); 4].map(|()| sheet()),
+            memory: vec![[Block::ZERO; 4]; mesh.cells() / WIDTH * rates.len()],
+        }
+    }
+
+    pub fn advance(&mut self) {
+        vectorised(
+            #[inline(always)]
+            || {
+                self.advance_stresses();
+                self.advance_velocities();
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn advance_stresses(&mut self) {
+        let Self { medium, vacuum, rows, columns, relaxation, outward, downward, .. } = self;
+        mirror(outward, rows.len(), 1, -1.0);
+        mirror(downward, rows.len(), 0, 1.0);
+        let [radial, hoop, vertical, shear] =
+            self.stresses.each_mut().map(|sheet| &mut sheet.blocks[..]);
+        let (Vacuum { centre_links, corner_links, kinds, .. }, mechanisms) =
+            (vacuum, relaxation.len());
+        for (k, row) in rows.iter().enumerate() {
+            for (b, Columns { factors: column, curvature }) in columns.iter().enumerate() {
+                let (at, block) = (outward.start(k) + b, k * columns.len() + b);
+                let [rr, mean, zz, zr, rz] = match kinds[block] {
+                    Kind::Vacuum => continue,
+                    Kind::Interior => [
+                        difference(outward.along(at, 1)),
+                        midway(outward.along(at, 1)),
+                        difference(downward.down(at, 1)),
+                        difference(downward.along(at, 2)),
+                        difference(outward.down(at, 2)),
+                    ],
+                    Kind::Rim => [
+                        strain(outward.along(at, 1), centre_links[0].along(at, 0)),
+                        hoop_strain(outward.along(at, 1), centre_links[0].along(at, 0)),
+                        strain(downward.down(at, 1), centre_links[1].down(at, 0)),
+                        strain(downward.along(at, 2), corner_links[0].along(at, 1)),
+                        strain(outward.down(at, 2), corner_links[1].down(at, 1)),
+                    ],
+                };
+                let strains = [
+                    column.pace[0] * rr,
+                    column.pace[0] * *curvature * mean,
+                    Block::splat(row.pace[0]) * zz,
+                    column.pace[1] * zr + Block::splat(row.pace[1]) * rz,
+                ];
+                let mut change = hooke(&medium.moduli[block * (mechanisms + 1)], strains);
+                for (n, &share) in relaxation.iter().enumerate() {
+                    let targets = hooke(&medium.moduli[block * (mechanisms + 1) + 1 + n], strains);
+                    let memory = &mut self.memory[block * mechanisms + n];
+                    for c in 0..4 {
+                        let half = Block::splat(share) * (targets[c] - memory[c]);
+                        let midstep = memory[c] + half;
+                        (change[c], memory[c]) = (change[c] - midstep, midstep + half);
+                    }
+                }
+                let kept = column.kept[0] * Block::splat(row.kept[0]);
+                radial[at] = kept * radial[at] + change[0];
+                hoop[at] = kept * hoop[at] + *curvature * change[1];
+                vertical[at] = kept * vertical[at] + change[2];
+                shear[at] = column.kept[1] * Block::splat(row.kept[1]) * shear[at] + change[3];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn advance_velocities(&mut self) {
+        let Self { medium, vacuum, rows, columns, .. } = self;
+        let [radial, hoop, vertical, shear] = &mut self.stresses;
+        mirror(radial, rows.len(), 0, 1.0);
+        mirror(hoop, rows.len(), 0, -1.0);
+        mirror(shear, rows.len(), 1, -1.0);
+        let (outward, downward) = (&mut self.outward.blocks[..], &mut self.downward.blocks[..]);
+        let Vacuum { centre_links, corner_links, kinds, .. } = vacuum;
+        for (k, row) in rows.iter().enumerate() {
+            for (b, Columns { factors: column, .. }) in columns.iter().enumerate() {
+                let (at, block) = (radial.start(k) + b, k * columns.len() + b);
+                let [rr, rz, zr, zz] = match kinds[block] {
+                    Kind::Vacuum => continue,
+                    Kind::Interior => [
+                        difference(radial.along(at, 2)) - midway(hoop.along(at, 2)),
+                        difference(shear.down(at, 1)),
+                        difference(shear.along(at, 1)),
+                        difference(vertical.down(at, 2)),
+                    ],
+                    Kind::Rim => [
+                        force(radial.along(at, 2), centre_links[0].along(at, 1))
+                            - hoop_force(hoop.along(at, 2), centre_links[0].along(at, 1)),
+                        force(shear.down(at, 1), corner_links[1].down(at, 1)),
+                        force(shear.along(at, 1), corner_links[0].along(at, 1)),
+                        force(vertical.down(at, 2), centre_links[1].down(at, 1)),
+                    ],
+                };
+                let [side, top] = medium.lightness[block];
+                outward[at] = column.kept[1] * Block::splat(row.kept[0]) * outward[at]
+                    + side * (column.pace[1] * rr + Block::splat(row.pace[0]) * rz);
+                downward[at] = column.kept[0] * Block::splat(row.kept[1]) * downward[at]
+                    + top * (column.pace[0] * zr + Block::splat(row.pace[1]) * zz);
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The ground on a mesh. Each node takes the Backus average of its height, so that waveforms change
+//! smoothly as an interface moves through a cell.
+
+use super::ground::Ground;
+use super::mesh::Mesh;
+use super::vacuum::Vacuum;
+use crate::wave::{Attenuation, Block, FAR, Material, NEAR, WIDTH};
+
+/// The share of the longest stable step that is taken: on level ground, and where cells are cut.
+const SAFETY: [f64; 2] = [0.92, 0.8];
+
+/// C11, C12, C13, C33 and C55, times the node's breadth and its share of ground.
+pub type Moduli = [Block; 5];
+
+pub struct Medium {
+    /// For each block: the unrelaxed moduli, and then what each mechanism relaxes.
+    pub moduli: Vec<Moduli>,
+    /// One over the density, breadth and share of the side and of the top face; 0 in the vacuum.
+    pub lightness: Vec<[Block; 2]>,
+    /// In seconds.
+    pub longest_step: f64,
+}
+
+/// What is averaged over height, with M = λ + 2μ: ρ, 1/M, λ/M, M − λ²/M, μ and 1/μ.
+type Terms = [f64; 6];
+
+fn terms(material: &Material, level: usize) -> Terms {
+    let (p, mu) = (material.p_modulus[level], material.rigidity[level]);
+    let lambda = p - 2.0 * mu;
+    [material.density, p.recip(), lambda / p, p - lambda * lambda / p, mu, mu.recip()]
+}
+
+/// The layers under one place: the depth of each base, and its terms. The first reaches up without end.
+struct Column(Vec<(f64, Terms)>);
+
+impl Column {
+    fn mean(&self, from: f64, to: f64) -> Terms {
+        let first = self.0.iter().take_while(|layer| layer.0 <= from).count();
+        if self.0[first].0 >= to {
+            return self.0[first].1;
+        }
+        let (mut sums, mut top) = ([0.0; 6], from);
+        for (base, terms) in &self.0[first..] {
+            let share = (base.min(to) - top) / (to - from);
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += share * term);
+            top = base.min(to);
+        }
+        sums
+    }
+}
+
+impl Medium {
+    pub fn new(ground: &Ground, attenuation: &Attenuation, mesh: &Mesh, vacuum: &Vacuum) -> Self {
+        let materials: Vec<Material> =
+            ground.materials().map(|one| attenuation.material(&one)).collect();
+        let column_at = |columns: f64, level: usize| {
+            let (x, mut before) = (mesh.place(columns), 0);
+            let layers = ground.strata.iter().zip(ground.bases(x)).map(|(stratum, base)| {
+                let material = &materials[before + stratum.block_at(x)];
+                before += stratum.blocks.len();
+                (mesh.top - base, terms(material, level))
+            });
+            // A layer that has pinched out must not be the one that reaches up into the cut cells.
+            let surface = mesh.top - ground.surface.at(x);
+            Column(layers.filter(|layer| layer.0 > surface).collect())
+        };
+        let (rows, columns, levels) =
+            (&mesh.rows, mesh.columns.cells(), attenuation.rates.len() + 1);
+        let mut moduli = vec![[Block::ZERO; 5]; mesh.cells() / WIDTH * levels];
+        let mut lightness = vec![[Block::ZERO; 2]; mesh.cells() / WIDTH];
+        let mut quickest = 0.0_f64;
+        for (i, level) in (0..columns).flat_map(|i| (0..levels).map(move |level| (i, level))) {
+            let (middle, edge) = (column_at(i as f64 + 0.5, level), column_at(i as f64, level));
+            let [centre_breadth, edge_breadth] = mesh.breadths(i);
+            for k in 0..rows.cells() {
+                let (cell, shares) = (k * columns + i, vacuum.shares[k * columns + i]);
+                let (from, to) = (rows.edges[k], rows.edges[k + 1]);
+                let (above, below) = (rows.centre(k) - rows.gap(k), rows.centre(k));
+                let [density, compliance, ratio, plate, mu, _] = middle.mean(from, to);
+                let c33 = compliance.recip();
+                let c11 = plate + ratio * ratio * c33;
+                let weight = centre_breadth * shares.centre;
+                let values = [
+                    weight * c11,
+                    weight * (c11 - 2.0 * mu),
+                    weight * ratio * c33,
+                    weight * c33,
+                    edge_breadth * shares.corner / edge.mean(above, below)[5],
+                ];
+                for (block, value) in moduli[cell / WIDTH * levels + level].iter_mut().zip(values) {
+                    block.0[cell % WIDTH] = value as f32;
+                }
+                if level > 0 {
+                    continue;
+                }
+                let densities = [edge.mean(from, to)[0], middle.mean(above, below)[0]];
+                let weights = [edge_breadth * shares.side, centre_breadth * shares.top];
+                for face in (0..2).filter(|&face| weights[face] > 0.0) {
+                    lightness[cell / WIDTH][face].0[cell % WIDTH] =
+                        (weights[face] * densities[face]).recip() as f32;
+                }
+                if shares.centre > 0.0 {
+                    let stiffness = c11 / mesh.columns.size(i).powi(2) + c33 / rows.size(k).powi(2);
+                    quickest =
+                        quickest.max(stiffness / density.min(densities[0]).min(densities[1]));
+                }
+            }
+        }
+        for block in moduli.chunks_mut(levels) {
+            for level in (1..levels).rev() {
+                block[level] = std::array::from_fn(|n| block[level - 1][n] - block[level][n]);
+            }
+        }
+        let safety = SAFETY[usize::from(!ground.surface.is_level())];
+        Self { moduli, lightness, longest_step: safety / (NEAR * (1.0 + FAR) * quickest.sqrt()) }
+    }
+}

@@ -1,0 +1,218 @@
+//! The grid on one side of a source: fine at the surface, coarser with depth, and ending in borders
+//! whose cells widen while friction takes the waves.
+//!
+//! The friction acts alike on velocity and stress, so it leaves the impedance as it is. Unlike a
+//! matched layer it is stable in any ground, and a search tries thousands unseen.
+
+use serde::{Deserialize, Serialize};
+
+use super::ground::Ground;
+use crate::error::{Error, Result};
+use crate::wave::WIDTH;
+
+/// The free surface is of second order, so its rows are this much thinner than the columns are wide.
+const SURFACE_REFINEMENT: f64 = 2.0;
+/// From one row to the next.
+const GROWTH: f64 = 1.1;
+/// The last cell of a border is this many times as wide as the first.
+const STRETCH: f64 = 5.0;
+/// −ln of the amplitude left to the fastest S wave at the far end of a border.
+const ABSORPTION: f64 = 3.5;
+/// Plain cells beyond the last receiver.
+const MARGIN: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Spreading {
+    /// The ground is turned about the vertical through the source.
+    Point,
+    /// Plane strain.
+    Line,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Resolution {
+    /// In Hz.
+    pub band: [f64; 2],
+    /// Columns in the shortest S wavelength.
+    pub points: f64,
+    /// The most that a column may be wide, in metres.
+    pub widest: f64,
+    /// Columns of a side border; the bottom one has half as many rows.
+    pub border: usize,
+    /// In seconds. What no wave can come back from in this time is left out.
+    pub duration: f64,
+    pub most_cells: usize,
+    pub spreading: Spreading,
+}
+
+/// Cell n lies between edges n and n + 1.
+#[derive(Clone)]
+pub struct Axis {
+    pub edges: Vec<f64>,
+    /// At the edges, in 1/s.
+    pub friction: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub struct Mesh {
+    /// Distances from the source.
+    pub columns: Axis,
+    /// Depths below `top`.
+    pub rows: Axis,
+    /// An elevation.
+    pub top: f64,
+    pub spacing: f64,
+    pub spreading: Spreading,
+    source: f64,
+    /// 1 if the columns run toward greater x, or else −1.
+    direction: f64,
+    /// Columns behind the source.
+    behind: usize,
+}
+
+impl Axis {
+    pub fn cells(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    pub fn size(&self, cell: usize) -> f64 {
+        self.edges[cell + 1] - self.edges[cell]
+    }
+
+    pub fn centre(&self, cell: usize) -> f64 {
+        0.5 * (self.edges[cell] + self.edges[cell + 1])
+    }
+
+    /// Between the centres on either side of an edge.
+    pub fn gap(&self, edge: usize) -> f64 {
+        0.5 * (self.size(edge.saturating_sub(1)) + self.size(edge))
+    }
+
+    fn plain(edges: Vec<f64>) -> Self {
+        Self { friction: vec![0.0; edges.len()], edges }
+    }
+
+    /// Sizes grow as the cube of the way through the border, and friction as its square.
+    fn with_border(mut self, cells: usize, speed: f64) -> Self {
+        let size = self.size(self.cells() - 1);
+        let weighted_length = cells as f64 * size * (STRETCH + 1.0) / 6.0;
+        for cell in 1..=cells {
+            let share = cell as f64 / cells as f64;
+            let end = self.edges[self.cells()];
+            self.edges.push(end + size * (1.0 + (STRETCH - 1.0) * share.powi(3)));
+            self.friction.push(ABSORPTION * speed / weighted_length * share * share);
+        }
+        self
+    }
+
+    fn mirrored(self) -> Self {
+        Self {
+            edges: self.edges.iter().rev().map(|edge| -edge).collect(),
+            friction: self.friction.into_iter().rev().collect(),
+        }
+    }
+}
+
+fn too_large(spacing: f64, resolution: &Resolution) -> Error {
+    Error::input(format!(
+        "the grid would have more than {} cells, {spacing:.2e} m wide",
+        resolution.most_cells
+    ))
+    .help("check the places, elevations and lowest Vs, or lower the highest frequency")
+}
+
+impl Mesh {
+    /// Reaches from `source` to the place `end`.
+    pub fn new(ground: &Ground, source: f64, end: f64, resolution: &Resolution) -> Result<Self> {
+        let Resolution { band, points, border, spreading, most_cells, .. } = *resolution;
+        let fitting = |vs: f64| vs / (band[1] * points);
+        let most =
+            |speed: fn(crate::Layer) -> f64| ground.materials().map(speed).fold(0.0, f64::max);
+        let (vs, vp) = (most(|layer| layer.vs), most(|layer| layer.vp));
+        let speed = vs.max(0.4 * vp);
+        let slowest = ground.strata.iter().map(|stratum| fitting(stratum.slowest()));
+        let (spacing, reach) = (slowest.fold(resolution.widest, f64::min), (end - source).abs());
+        if reach / spacing > (most_cells / border) as f64 {
+            return Err(too_large(spacing, resolution));
+        }
+        let ahead = (reach / spacing).ceil() as usize + MARGIN;
+        let plain = |cells: usize| Axis::plain((0..=cells).map(|n| n as f64 * spacing).collect());
+        let (mut columns, mut behind) = (plain(ahead), 0);
+        if spreading == Spreading::Line {
+            columns = plain(MARGIN).with_border(border, speed).mirrored();
+            behind = columns.cells();
+            columns.edges.extend(&plain(ahead).edges[1..]);
+            columns.friction.resize(columns.edges.len(), 0.0);
+        }
+        let filling = (columns.cells() + border).next_multiple_of(WIDTH) - columns.cells();
+        let mut mesh = Self {
+            columns: columns.with_border(filling, speed),
+            rows: Axis::plain(vec![0.0]),
+            top: 0.0,
+            spacing,
+            spreading,
+            source,
+            direction: if end < source { -1.0 } else { 1.0 },
+            behind,
+        };
+
+        // The surface and each base at their lowest.
+        let mut lowest = vec![f64::INFINITY; ground.strata.len() + 1];
+        mesh.top = f64::NEG_INFINITY;
+        for half in 0..=2 * mesh.columns.cells() {
+            let x = mesh.place(0.5 * half as f64);
+            mesh.top = mesh.top.max(ground.surface.at(x));
+            let levels = std::iter::once(ground.surface.at(x)).chain(ground.bases(x));
+            lowest.iter_mut().zip(levels).for_each(|(lowest, level)| *lowest = lowest.min(level));
+        }
+        let depths: Vec<f64> = lowest.iter().map(|level| mesh.top - level).collect();
+        let (relief, deepest) = (depths[0], depths[depths.len() - 2]);
+        // The border keeps clear of the longest surface wave, and of the interfaces that matter.
+        let heard = (deepest - relief).min(0.5 * vp * resolution.duration);
+        let floor =
+            relief + (0.4 * (vs / band[0]).min(2.0 * reach)).max(1.2 * heard).max(4.0 * spacing);
+        let (mut edges, mut depth, mut size) = (vec![0.0], 0.0, spacing / SURFACE_REFINEMENT);
+        while depth < floor {
+            depth += size;
+            edges.push(depth);
+            if (edges.len() + border / 2) * mesh.columns.cells() > most_cells {
+                return Err(too_large(spacing, resolution));
+            }
+            if depth > relief + spacing {
+                let below =
+                    ground.strata.iter().zip(&depths[1..]).filter(|(_, base)| **base > depth);
+                size = below
+                    .map(|(stratum, _)| fitting(stratum.slowest()))
+                    .fold(GROWTH * size, f64::min);
+            }
+        }
+        mesh.rows = Axis::plain(edges).with_border(border / 2, speed);
+        Ok(mesh)
+    }
+
+    /// The x whose ground is found so many columns from the first edge. The borders widen that ground,
+    /// so slopes fade out there without a kink.
+    pub fn place(&self, columns: f64) -> f64 {
+        self.source + self.direction * (columns - self.behind as f64) * self.spacing
+    }
+
+    /// The inverse of `place`.
+    pub fn columns_to(&self, x: f64) -> f64 {
+        self.behind as f64 + self.direction * (x - self.source) / self.spacing
+    }
+
+    /// The length across the section that the centre and the first edge of a column stand for.
+    pub fn breadths(&self, column: usize) -> [f64; 2] {
+        match (self.spreading, column) {
+            (Spreading::Line, _) => [1.0, f64::from(column > 0)],
+            // The midpoint rule overrates ∫ r f dr by h² f(0)/24.
+            (Spreading::Point, 0) => [std::f64::consts::TAU * self.spacing * 11.0 / 24.0, 0.0],
+            (Spreading::Point, _) => [self.columns.centre(column), self.columns.edges[column]]
+                .map(|radius| std::f64::consts::TAU * radius),
+        }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.columns.cells() * self.rows.cells()
+    }
+}

@@ -1,0 +1,110 @@
+//! Fourth-order differences that stop at the vacuum.
+//!
+//! The usual difference is the plain one, sharpened by 1 − δ²/24 over neighbouring stress nodes. Here
+//! the sharpening runs only along links between nodes that are wholly in the ground. Forces use the
+//! transpose of the strains' operator, so energy is conserved under any surface.
+
+use crate::wave::{Block, FAR, NEAR, WIDTH};
+
+/// Rows of zeros above and below a sheet.
+const PADDING: usize = 2;
+
+/// One value for each cell. A block of padding precedes each row.
+#[derive(Clone)]
+pub struct Sheet {
+    pub blocks: Vec<Block>,
+    /// Blocks from one row to the next.
+    pub stride: usize,
+}
+
+impl Sheet {
+    pub fn new(rows: usize, columns: usize) -> Self {
+        let stride = columns / WIDTH + 1;
+        Self { blocks: vec![Block::ZERO; (rows + 2 * PADDING) * stride + 1], stride }
+    }
+
+    /// The first block of a row.
+    #[inline(always)]
+    pub fn start(&self, row: usize) -> usize {
+        (row + PADDING) * self.stride + 1
+    }
+
+    #[inline(always)]
+    pub fn index(&self, row: usize, column: usize) -> usize {
+        self.start(row) * WIDTH + column
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.blocks)
+    }
+
+    #[inline(always)]
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.blocks)
+    }
+
+    /// `N` neighbours along the row, from `back` cells before the block.
+    #[inline(always)]
+    pub fn along<const N: usize>(&self, block: usize, back: usize) -> [Block; N] {
+        let (values, mut found) =
+            (&self.values()[block * WIDTH - back..][..WIDTH + N - 1], [Block::ZERO; N]);
+        for (shift, found) in found.iter_mut().enumerate() {
+            found.0.copy_from_slice(&values[shift..shift + WIDTH]);
+        }
+        found
+    }
+
+    /// `N` neighbours down the column, from `back` rows above the block.
+    #[inline(always)]
+    pub fn down<const N: usize>(&self, block: usize, back: usize) -> [Block; N] {
+        let mut found = [Block::ZERO; N];
+        for (shift, found) in found.iter_mut().enumerate() {
+            *found = self.blocks[block - back * self.stride + shift * self.stride];
+        }
+        found
+    }
+}
+
+/// Over `NEAR`, like all differences here.
+#[inline(always)]
+pub fn difference([a, b, c, d]: [Block; 4]) -> Block {
+    (c - b) - Block::splat(FAR as f32) * (d - a)
+}
+
+/// The value midway, times 2/`NEAR`.
+#[inline(always)]
+pub fn midway([a, b, c, d]: [Block; 4]) -> Block {
+    (b + c) - Block::splat(3.0 * FAR as f32) * (a + d)
+}
+
+#[inline(always)]
+fn sharpened(plain: Block, curvature: Block, weight: f64) -> Block {
+    Block::splat(NEAR.recip() as f32) * plain - Block::splat((weight * FAR) as f32) * curvature
+}
+
+/// `difference` of velocities, at a stress node with these two links.
+#[inline(always)]
+pub fn strain([a, b, c, d]: [Block; 4], [before, after]: [Block; 2]) -> Block {
+    let plain = c - b;
+    sharpened(plain, after * (d - c - plain) - before * (plain - (b - a)), 1.0)
+}
+
+/// `difference` of stresses, between which are these three links.
+#[inline(always)]
+pub fn force([a, b, c, d]: [Block; 4], [before, here, after]: [Block; 3]) -> Block {
+    let plain = c - b;
+    sharpened(plain, after * (d - c) - here * (plain + plain) + before * (b - a), 1.0)
+}
+
+/// `midway` of velocities.
+#[inline(always)]
+pub fn hoop_strain([a, b, c, d]: [Block; 4], [before, after]: [Block; 2]) -> Block {
+    sharpened(b + c, after * (d - b) - before * (c - a), 3.0)
+}
+
+/// `midway` of stresses.
+#[inline(always)]
+pub fn hoop_force([a, b, c, d]: [Block; 4], [before, _, after]: [Block; 3]) -> Block {
+    sharpened(b + c, after * (d - c) - before * (b - a), 3.0)
+}

@@ -1,0 +1,146 @@
+//! The sections that an inversion may try, as points of the unit cube.
+
+use serde::{Deserialize, Serialize};
+
+use super::ground::{Base, Ground, Line, Stratum};
+use crate::layered::Relation;
+use crate::site::{LayerRange, Quantity};
+
+/// The usual step between neighbours: of an interface as a share of its range, and of ln Vs.
+const USUAL_STEPS: [f64; 2] = [0.15, 0.05];
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct LayerUnknowns {
+    pub ranges: LayerRange,
+    /// Whether the range of its thickness is that of its base's elevation.
+    pub by_elevation: bool,
+    /// Of its base, evenly from one end of the line to the other.
+    pub nodes: usize,
+    /// Of equal width, each with its own Vs.
+    pub blocks: usize,
+}
+
+/// One quantity of one layer, and its coordinates along the line.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Group {
+    pub layer: usize,
+    pub quantity: Quantity,
+    pub coordinates: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Unknowns {
+    layers: Vec<LayerUnknowns>,
+    relation: Relation,
+    pub surface: Line,
+    /// The ends of the line.
+    pub span: [f64; 2],
+    pub groups: Vec<Group>,
+}
+
+impl LayerUnknowns {
+    fn value(&self, quantity: Quantity, coordinate: f64) -> f64 {
+        let range = self.ranges.range(quantity);
+        match quantity {
+            // Downward, like a thickness.
+            Quantity::Thickness if self.by_elevation => {
+                range.high - coordinate * (range.high - range.low)
+            }
+            _ => range.at(coordinate),
+        }
+    }
+}
+
+impl Unknowns {
+    pub fn new(
+        layers: Vec<LayerUnknowns>,
+        relation: Relation,
+        surface: Line,
+        span: [f64; 2],
+    ) -> Self {
+        let (mut groups, mut first) = (Vec::new(), 0);
+        for (layer, unknowns) in layers.iter().enumerate() {
+            for (_, quantity) in Quantity::NAMES {
+                let count = match quantity {
+                    _ if !unknowns.ranges.range(quantity).is_free() => continue,
+                    Quantity::Thickness => unknowns.nodes,
+                    Quantity::Vs => unknowns.blocks,
+                    _ => 1,
+                };
+                groups.push(Group { layer, quantity, coordinates: first..first + count });
+                first += count;
+            }
+        }
+        Self { layers, relation, surface, span, groups }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.groups.last().map_or(0, |group| group.coordinates.end)
+    }
+
+    /// The point that has one coordinate all along each group.
+    pub fn uniform(&self, coordinate: impl Fn(usize, &Group) -> f64) -> Vec<f64> {
+        let groups = self.groups.iter().enumerate();
+        groups.flat_map(|(n, group)| vec![coordinate(n, group); group.coordinates.len()]).collect()
+    }
+
+    /// A point whose grid serves nearly all others: thick, slow layers on a middling half-space.
+    pub fn demanding(&self) -> Vec<f64> {
+        self.uniform(|_, group| match group.quantity {
+            Quantity::Thickness => 1.0,
+            Quantity::Vs if group.layer + 1 < self.layers.len() => 0.1,
+            _ => 0.5,
+        })
+    }
+
+    fn values(&self, point: &[f64], layer: usize, quantity: Quantity) -> Vec<f64> {
+        let group =
+            self.groups.iter().find(|group| (group.layer, group.quantity) == (layer, quantity));
+        let coordinates = group.map_or(&[0.0][..], |group| &point[group.coordinates.clone()]);
+        coordinates.iter().map(|at| self.layers[layer].value(quantity, *at)).collect()
+    }
+
+    pub fn ground(&self, point: &[f64]) -> Ground {
+        let along = |n: usize, parts: usize| {
+            self.span[0] + (self.span[1] - self.span[0]) * n as f64 / parts.max(1) as f64
+        };
+        let strata = self.layers.iter().enumerate().map(|(layer, unknowns)| {
+            let given = Quantity::NAMES.map(|(_, quantity)| {
+                unknowns.ranges.ranges[quantity as usize]
+                    .map(|_| self.values(point, layer, quantity)[0])
+            });
+            let (rule, speeds) =
+                (unknowns.ranges.rule(given), self.values(point, layer, Quantity::Vs));
+            let values = self.values(point, layer, Quantity::Thickness);
+            let line = Line {
+                places: (0..values.len()).map(|n| along(n, values.len() - 1)).collect(),
+                values,
+            };
+            Stratum {
+                base: match unknowns.by_elevation {
+                    _ if layer + 1 == self.layers.len() => Base::HalfSpace,
+                    true => Base::Elevation(line),
+                    false => Base::Thickness(line),
+                },
+                joints: (1..speeds.len()).map(|n| along(n, speeds.len())).collect(),
+                blocks: speeds.iter().map(|vs| rule.layer(&self.relation, 0.0, *vs)).collect(),
+            }
+        });
+        Ground { surface: self.surface.clone(), strata: strata.collect() }
+    }
+
+    /// The steps between neighbouring nodes and blocks, over their usual size.
+    pub fn roughness(&self, point: &[f64]) -> Vec<f64> {
+        let steps = self.groups.iter().flat_map(|&Group { layer, quantity, .. }| {
+            let (values, range) =
+                (self.values(point, layer, quantity), self.layers[layer].ranges.range(quantity));
+            (1..values.len()).map(move |n| match quantity {
+                Quantity::Thickness => {
+                    (values[n] - values[n - 1]) / (USUAL_STEPS[0] * (range.high - range.low))
+                }
+                _ => (values[n] / values[n - 1]).ln() / USUAL_STEPS[1],
+            })
+        });
+        steps.collect()
+    }
+}

@@ -1,0 +1,130 @@
+//! The free surface, by the improved vacuum formulation (Zeng et al. 2012).
+//!
+//! Cells above the ground have no mass or stiffness, a face has the mean mass of its two cells, and a
+//! corner on the surface bears no shear. A cell that the surface cuts counts with its share of
+//! ground, so a slope is no staircase.
+
+use super::ground::Line;
+use super::mesh::Mesh;
+use super::stencil::Sheet;
+use crate::wave::WIDTH;
+
+/// Places across a cell at which the surface is read.
+const SAMPLES: usize = 5;
+/// A cell this close to empty or full is so.
+const SLIVER: f64 = 1e-4;
+/// Columns from which a value on the surface is interpolated.
+const TAPS: isize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Vacuum,
+    /// Some of its links are cut.
+    Rim,
+    Interior,
+}
+
+/// The shares of ground at a cell's nodes.
+#[derive(Clone, Copy)]
+pub struct Shares {
+    pub centre: f64,
+    pub corner: f64,
+    pub side: f64,
+    pub top: f64,
+}
+
+pub struct Vacuum {
+    /// Row by row.
+    pub shares: Vec<Shares>,
+    /// 1 between a full centre and a full one before it: along the row, and down the column.
+    pub centre_links: [Sheet; 2],
+    /// 1 between a full corner and a full one after it.
+    pub corner_links: [Sheet; 2],
+    /// Of each block, row by row.
+    pub kinds: Vec<Kind>,
+}
+
+fn filled_share(mesh: &Mesh, surface: &Line, row: usize, column: usize) -> f64 {
+    let share = |sample: usize| {
+        let x = mesh.place(column as f64 + (sample as f64 + 0.5) / SAMPLES as f64);
+        ((mesh.rows.edges[row + 1] - mesh.top + surface.at(x)) / mesh.rows.size(row))
+            .clamp(0.0, 1.0)
+    };
+    let share = (0..SAMPLES).map(share).sum::<f64>() / SAMPLES as f64;
+    if (SLIVER..1.0 - SLIVER).contains(&share) { share } else { share.round() }
+}
+
+impl Vacuum {
+    pub fn new(mesh: &Mesh, surface: &Line) -> Self {
+        let (rows, columns) = (mesh.rows.cells() as isize, mesh.columns.cells() as isize);
+        let cells = |reach: isize| {
+            (-reach..rows + reach).flat_map(move |k| (-reach..columns + reach).map(move |i| (k, i)))
+        };
+        let filled: Vec<f64> =
+            cells(0).map(|(k, i)| filled_share(mesh, surface, k as usize, i as usize)).collect();
+        // The first edge is a mirror.
+        let centre = |k: isize, i: isize| match k {
+            ..0 => 0.0,
+            _ => filled[(k.min(rows - 1) * columns + i.max(-1 - i).min(columns - 1)) as usize],
+        };
+        let side = |k, i| 0.5 * (centre(k, i - 1) + centre(k, i));
+        let top = |k, i| 0.5 * (centre(k - 1, i) + centre(k, i));
+        // A corner that is stiffer than this would shake its lightest face too fast for the time step.
+        let corner = |k, i| {
+            let lightest = side(k - 1, i).min(side(k, i)).min(top(k, i - 1)).min(top(k, i));
+            (2.0 * lightest).min(1.0)
+        };
+        let links = |share: &dyn Fn(isize, isize) -> f64, toward: isize| {
+            [(0, toward), (toward, 0)].map(|(down, along)| {
+                let mut sheet = Sheet::new(rows as usize, columns as usize);
+                let (origin, stride) =
+                    (sheet.index(0, 0) as isize, (sheet.stride * WIDTH) as isize);
+                for (k, i) in cells(1) {
+                    let holds = share(k, i) == 1.0 && share(k + down, i + along) == 1.0;
+                    sheet.values_mut()[(origin + k * stride + i) as usize] = f32::from(holds);
+                }
+                sheet
+            })
+        };
+        let (centre_links, corner_links) = (links(&centre, -1), links(&corner, 1));
+        let kinds = cells(0).step_by(WIDTH).map(|(k, first)| {
+            let block = centre_links[0].start(k as usize) + first as usize / WIDTH;
+            let is_whole = [&centre_links, &corner_links].iter().all(|[along, down]| {
+                let near = [along.along::<3>(block, 1), down.down::<3>(block, 1)];
+                near.as_flattened().iter().all(|links| links.0 == [1.0; WIDTH])
+            });
+            match (first..first + WIDTH as isize).all(|i| side(k, i) + top(k, i) == 0.0) {
+                true => Kind::Vacuum,
+                false if is_whole => Kind::Interior,
+                false => Kind::Rim,
+            }
+        });
+        let shares = cells(0).map(|(k, i)| Shares {
+            centre: centre(k, i),
+            corner: corner(k, i),
+            side: side(k, i),
+            top: top(k, i),
+        });
+        Self { shares: shares.collect(), kinds: kinds.collect(), centre_links, corner_links }
+    }
+}
+
+/// A row, a column and a weight.
+pub type Tap = (usize, usize, f64);
+
+/// The vertical velocities that give the one on the surface at `x`, and take a force there.
+pub fn surface_taps(mesh: &Mesh, surface: &Line, x: f64) -> Vec<Tap> {
+    let place = mesh.columns_to(x) - 0.5;
+    let first = place.floor() as isize + 1 - TAPS / 2;
+    let taps = (first..first + TAPS).flat_map(|node| {
+        let others = (first..first + TAPS).filter(|other| *other != node);
+        let weight: f64 =
+            others.map(|other| (place - other as f64) / (node - other) as f64).product();
+        let column = node.max(-1 - node) as usize;
+        let depth = mesh.top - surface.at(mesh.place(column as f64 + 0.5));
+        let row = mesh.rows.edges.partition_point(|edge| *edge <= depth).max(1) - 1;
+        let lower = (depth - mesh.rows.edges[row]) / mesh.rows.size(row);
+        [(row, column, weight * (1.0 - lower)), (row + 1, column, weight * lower)]
+    });
+    taps.filter(|tap| tap.2 != 0.0).collect()
+}

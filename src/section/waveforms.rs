@@ -1,0 +1,222 @@
+//! Observed and computed waveforms of one blow, side by side in one band of frequencies.
+//!
+//! The hammer's wavelet is unknown. Each computed trace is deconvolved by the one computed at the
+//! reference receiver, and convolved with the one observed there, which cancels both wavelets.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
+use serde::{Deserialize, Serialize};
+
+use super::ground::Ground;
+use super::mesh::Resolution;
+use super::solver::{Clock, Spread};
+use crate::error::Result;
+use crate::signal::{Fourier, tapered};
+use crate::survey::gather::Gather;
+use crate::wave::Attenuation;
+
+/// The filter falls from 1 to 0 within this share of either corner's frequency.
+pub const RAMP: f64 = 0.2;
+/// The peak of the solver's Ricker wavelet, over the top of the band.
+const PEAK: f64 = 0.6;
+/// The share of the window over which it closes.
+const CLOSING: f64 = 0.15;
+/// The window opens this long before the blow, in seconds, in case the trigger was late.
+const EARLY: f64 = 0.02;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Blow {
+    pub gather: Gather,
+    /// The reference among the receivers; None takes the wavelet that fits them all best.
+    pub reference: Option<usize>,
+    /// Where the window ends, in seconds after the blow.
+    pub duration: f64,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Comparing {
+    /// The divisor's amplitude is at least this share of its greatest.
+    pub water_level: f64,
+    /// Whether each computed trace is scaled to the energy of the observed one.
+    pub equalise: bool,
+}
+
+/// In the units of the records, filtered and windowed.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Fitted {
+    pub times: Vec<f64>,
+    pub observed: Vec<Vec<f64>>,
+    pub computed: Vec<Vec<f64>>,
+    /// Of each trace: Σ(observed − computed)²/Σobserved².
+    pub misfits: Vec<f64>,
+}
+
+pub struct Comparison {
+    pub spread: Spread,
+    pub clock: Clock,
+    comparing: Comparing,
+    peak_frequency: f64,
+    window: Vec<f64>,
+    inverse: Arc<dyn Fft<f64>>,
+    /// The filtered spectra of the records, up to the last bin of the band.
+    spectra: Vec<Vec<Complex64>>,
+    observed: Vec<Vec<f64>>,
+    norms: Vec<f64>,
+    /// Of each trace in the wavelet.
+    weights: Vec<f64>,
+}
+
+/// From 0 to 1 as `share` goes from 0 to 1.
+fn rise(share: f64) -> f64 {
+    0.5 - 0.5 * (PI * share.clamp(0.0, 1.0)).cos()
+}
+
+fn norm(samples: &[f64]) -> f64 {
+    samples.iter().map(|sample| sample * sample).sum::<f64>().sqrt()
+}
+
+impl Blow {
+    /// The samples of a trace that are used, and the time of the first. They run on past the window,
+    /// so that their end does not ring into it.
+    pub fn used(&self, trace: usize) -> (&[f64], f64) {
+        let Gather { rate, delay, traces, .. } = &self.gather;
+        let sample =
+            |time: f64| (((time - delay) * rate).max(0.0) as usize).min(traces[trace].len());
+        let first = sample(-EARLY);
+        (&traces[trace][first..sample(1.25 * self.duration)], delay + first as f64 / rate)
+    }
+}
+
+impl Comparison {
+    /// The grid suits `ground`. `density` is the number of samples in the band's shortest period.
+    pub fn new(
+        blow: &Blow,
+        comparing: Comparing,
+        ground: &Ground,
+        resolution: &Resolution,
+        density: f64,
+    ) -> Result<Self> {
+        let (Blow { gather, duration, .. }, [low, high]) = (blow, resolution.band);
+        let (interval, peak_frequency) = ((density * high).recip(), PEAK * high);
+        let samples = ((duration + EARLY) / interval).ceil() as usize;
+        // The wavelet is centred on time zero, and what comes after the window leaks into it.
+        let lead = 1.2 / peak_frequency;
+        let clock = Clock {
+            start: -lead,
+            interval,
+            samples: ((duration + 2.0 * lead) / interval) as usize,
+        };
+        let length = (3 * clock.samples.max(samples) / 2).next_power_of_two();
+        let resolved = (length as f64 * interval).recip();
+        let gain = |frequency: f64| {
+            let past = |corner: f64| rise(0.5 + (frequency / corner - 1.0) / (2.0 * RAMP));
+            past(low) * (1.0 - past(high))
+        };
+        let spectrum = |trace: usize| {
+            let (samples, start) = blow.used(trace);
+            let samples = tapered(samples, 0.02);
+            let bins = (0..=((1.0 + RAMP) * high / resolved) as usize).map(|bin| {
+                let delay = |time: f64| Complex64::cis(-TAU * bin as f64 * resolved * time);
+                let turn = delay(gather.rate.recip());
+                let sum =
+                    samples.iter().rev().fold(Complex64::ZERO, |sum, sample| sum * turn + sample);
+                sum * delay(start + EARLY) * gain(bin as f64 * resolved) * resolved / gather.rate
+            });
+            bins.collect()
+        };
+        let closing = |n: usize| rise((samples - n) as f64 / (CLOSING * samples as f64));
+        let mut comparison = Self {
+            spread: Spread::new(ground, gather.source, &gather.receivers, resolution)?,
+            clock,
+            comparing,
+            peak_frequency,
+            window: (0..samples).map(closing).collect(),
+            inverse: FftPlanner::new().plan_fft_inverse(length),
+            spectra: (0..gather.traces.len()).map(spectrum).collect(),
+            observed: Vec::new(),
+            norms: Vec::new(),
+            weights: Vec::new(),
+        };
+        comparison.observed = comparison
+            .spectra
+            .iter()
+            .map(|bins| comparison.windowed(bins.iter().copied()))
+            .collect();
+        comparison.norms = comparison.observed.iter().map(|trace| norm(trace)).collect();
+        let weight = |(trace, norm): (usize, &f64)| {
+            f64::from(blow.reference.is_none_or(|reference| reference == trace)) / (norm * norm)
+        };
+        comparison.weights = comparison.norms.iter().enumerate().map(weight).collect();
+        Ok(comparison)
+    }
+
+    fn windowed(&self, spectrum: impl Iterator<Item = Complex64>) -> Vec<f64> {
+        let mut values: Vec<Complex64> = spectrum.collect();
+        values.resize(self.inverse.len(), Complex64::ZERO);
+        self.inverse.process(&mut values);
+        values.iter().zip(&self.window).map(|(value, weight)| 2.0 * value.re * weight).collect()
+    }
+
+    fn computed(&self, ground: &Ground, attenuation: &Attenuation) -> Result<Vec<Vec<f64>>> {
+        let ricker_impulse = |time: f64| time * (-(PI * self.peak_frequency * time).powi(2)).exp();
+        let mut traces = self.spread.record(ground, attenuation, self.clock, &ricker_impulse)?;
+        let (bins, mut fourier) = (self.spectra[0].len(), Fourier::new(self.inverse.len()));
+        let fading = -self.clock.start / self.clock.interval;
+        let responses = traces.iter_mut().map(|trace| {
+            let last = trace.iter_mut().rev().take(fading as usize).enumerate();
+            last.for_each(|(n, sample)| *sample *= rise(n as f64 / fading));
+            fourier.spectrum(trace)
+        });
+        let responses: Vec<Vec<Complex64>> = responses.collect();
+        let (mut cross, mut power) = (vec![Complex64::ZERO; bins], vec![0.0; bins]);
+        for ((response, observed), weight) in responses.iter().zip(&self.spectra).zip(&self.weights)
+        {
+            for bin in 0..bins {
+                cross[bin] += weight * observed[bin] * response[bin].conj();
+                power[bin] += weight * response[bin].norm_sqr();
+            }
+        }
+        let floor = self.comparing.water_level.powi(2) * power.iter().copied().fold(0.0, f64::max);
+        let wavelet: Vec<_> =
+            cross.iter().zip(power).map(|(cross, power)| cross / power.max(floor)).collect();
+        let computed = responses.iter().zip(&self.norms).map(|(response, observed)| {
+            let mut trace = self.windowed(response.iter().zip(&wavelet).map(|(a, b)| a * b));
+            if self.comparing.equalise {
+                let scale = observed / norm(&trace);
+                trace.iter_mut().for_each(|sample| *sample *= scale);
+            }
+            trace
+        });
+        Ok(computed.collect())
+    }
+
+    /// Their squares add up to the mean misfit of the traces. They are NaN if the solver fails.
+    pub fn residuals(&self, ground: &Ground, attenuation: &Attenuation) -> Vec<f64> {
+        let Ok(computed) = self.computed(ground, attenuation) else {
+            return vec![f64::NAN; self.observed.len() * self.window.len()];
+        };
+        let share = (computed.len() as f64).sqrt().recip();
+        let traces = computed.iter().zip(&self.observed).zip(&self.norms);
+        let residuals = traces.flat_map(|((computed, observed), norm)| {
+            computed.iter().zip(observed).map(move |(a, b)| share * (a - b) / norm)
+        });
+        residuals.collect()
+    }
+
+    pub fn fitted(self, ground: &Ground, attenuation: &Attenuation) -> Result<Fitted> {
+        let computed = self.computed(ground, attenuation)?;
+        let misfit = |n: usize| {
+            let pairs = computed[n].iter().zip(&self.observed[n]);
+            pairs.map(|(a, b)| ((a - b) / self.norms[n]).powi(2)).sum()
+        };
+        Ok(Fitted {
+            times: (0..self.window.len()).map(|n| n as f64 * self.clock.interval - EARLY).collect(),
+            misfits: (0..computed.len()).map(misfit).collect(),
+            observed: self.observed,
+            computed,
+        })
+    }
+}

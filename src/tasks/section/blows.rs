@@ -1,0 +1,120 @@
+//! The `shots` of a section: their records, and which traces and times of them are used.
+
+use crate::error::{Error, Result};
+use crate::formats::settings::{Section, Setting};
+use crate::section::{Blow, RAMP};
+use crate::signal::greatest;
+use crate::survey::gather::Gather;
+use crate::tasks::common::context::Context;
+use crate::tasks::common::gathers::{self, GATHER_KEYS};
+
+/// The default reference is the nearest receiver beyond this share of the longest offset.
+const REFERENCE_SHARE: f64 = 0.1;
+/// The longest window, in periods of the highest frequency.
+const MOST_PERIODS: f64 = 1000.0;
+
+/// The gather in the result of a `shot` step.
+fn synthetic(shot: &Section, records: &Setting, context: &mut Context) -> Result<Gather> {
+    if let Some(given) = GATHER_KEYS[1..].iter().find_map(|key| shot.get(key)) {
+        return Err(given
+            .error("the result of a `shot` has its own places and times")
+            .help(format!("remove `{}`", given.key())));
+    }
+    let (_, result) = context.result(records, &["shot"])?;
+    let (places, times) =
+        (result.numbers("receiver_x", &["receiver"])?, result.numbers("time", &["time"])?);
+    let traces = result.numbers("velocity", &["receiver", "time"])?.chunks(times.len());
+    let mut placed: Vec<_> = places.iter().copied().zip(traces.map(<[f64]>::to_vec)).collect();
+    placed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (receivers, traces) = placed.into_iter().unzip();
+    let source = result.number_attribute("source_x_m").filter(|_| times.len() > 1);
+    let source = source
+        .ok_or_else(|| records.error("the result is incomplete").help("run its step again"))?;
+    Ok(Gather { source, receivers, rate: (times[1] - times[0]).recip(), delay: times[0], traces })
+}
+
+/// What decides how a gather is used.
+pub struct Usage {
+    pub band: [f64; 2],
+    /// The least Vs of any layer.
+    pub slowest: f64,
+    pub duration: Option<f64>,
+    /// Whether all receivers serve as the reference.
+    pub all_refer: bool,
+}
+
+impl Usage {
+    fn blow(&self, shot: &Section, mut gather: Gather) -> Result<Blow> {
+        let source = gather.source;
+        let fault =
+            |what: String| Error::input(format!("the shot at {source} m {what}")).at(shot.place());
+        // A receiver under the hammer is no part of any model.
+        let usual = [0.25 * gather.spacing(), f64::INFINITY];
+        let [near, far] =
+            shot.optional("offsets_m", |ends| ends.interval(Setting::positive))?.unwrap_or(usual);
+        let placed = gather.receivers.into_iter().zip(gather.traces);
+        (gather.receivers, gather.traces) =
+            placed.filter(|(x, _)| (near..=far).contains(&(x - source).abs())).unzip();
+        if gather.receivers.len() < 3 {
+            return Err(fault("has fewer than three traces to fit".into())
+                .help("check its receivers and `offsets_m`"));
+        }
+        let ([low, high], offsets) = (self.band, gather.offsets());
+        if gather.rate < 2.0 * (1.0 + RAMP) * high {
+            return Err(fault(format!(
+                "has {} samples a second, too few for {high} Hz",
+                gather.rate
+            ))
+            .help("lower `band_hz`, or check the unit of the records' times"));
+        }
+        let longest = offsets.iter().copied().fold(0.0, f64::max);
+        let end = gather.delay + gather.traces[0].len() as f64 / gather.rate;
+        let duration = self.duration.unwrap_or(longest / self.slowest + 2.0 / low).min(end);
+        if duration - gather.delay.max(0.0) < 1.0 / low {
+            return Err(fault(format!(
+                "is recorded from {:.3} to {end:.3} s, which leaves less than a period of {low} Hz before {duration:.3} s",
+                gather.delay
+            ))
+            .help("check `delay_s`, `duration_s` and `band_hz`; times count from the blow"));
+        }
+        if duration * high > MOST_PERIODS {
+            return Err(fault(format!("would be fitted over more than {MOST_PERIODS} periods"))
+                .help("check the receivers' places, or lower `duration_s` or `band_hz`"));
+        }
+        let reference = match shot.get("reference_x_m") {
+            Some(given) if self.all_refer => {
+                return Err(given
+                    .error("all receivers are the reference")
+                    .help("remove this, or `reference`"));
+            }
+            Some(given) => {
+                let wanted = given.number()?;
+                let found = gather.receivers.iter().position(|x| (x - wanted).abs() < 0.01);
+                Some(
+                    found.ok_or_else(|| {
+                        given.expected("the place of a live receiver that is used")
+                    })?,
+                )
+            }
+            None if self.all_refer => None,
+            None => greatest(
+                offsets.iter().map(|x| if *x >= REFERENCE_SHARE * longest { -x } else { f64::NAN }),
+            ),
+        };
+        Ok(Blow { gather, reference, duration })
+    }
+
+    pub fn read(&self, shots: &Setting, context: &mut Context) -> Result<Vec<Blow>> {
+        let blows = shots.each(|shot| {
+            let shot =
+                shot.section(&[&GATHER_KEYS[..], &["offsets_m", "reference_x_m"]].concat())?;
+            let records = shot.need("records")?;
+            let gathers = match !records.is_list() && context.names_result(&records)? {
+                true => vec![synthetic(&shot, &records, context)?],
+                false => gathers::read(&shot, context)??,
+            };
+            gathers.into_iter().map(|gather| self.blow(&shot, gather)).collect::<Result<Vec<_>>>()
+        });
+        Ok(blows?.concat())
+    }
+}
