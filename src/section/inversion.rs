@@ -1,11 +1,12 @@
 //! The course of an inversion: first layers that do not change along the line, in the lowest band and
-//! over the whole ranges; then the section, in ever wider bands and ever closer to the last best.
+//! over the whole ranges; then the section, in ever wider bands and ever closer to the last best;
+//! and last, least squares that allows for the error of the search's coarse grid.
 
 use serde::{Deserialize, Serialize};
 
 use super::ground::Ground;
 use super::mesh::{Resolution, Spreading};
-use super::misfit::{Misfit, Objective, Window};
+use super::misfit::{Misfit, Objective, Window, energy};
 use super::unknowns::Unknowns;
 use super::waveforms::{Blow, Comparing, Comparison, Fitted};
 use crate::error::{Error, Result};
@@ -17,13 +18,16 @@ use crate::wave::Attenuation;
 const REACH: f64 = 0.25;
 /// A usual step between neighbours costs this share of the misfit, at a `smoothing` of 1.
 const STEP_COST: f64 = 0.01;
-const ITERATIONS: usize = 10;
+const ITERATIONS: usize = 15;
+/// The most corrections from the fine grid.
+const CORRECTIONS: usize = 4;
 /// Least squares ends with an iteration that gains less than this share.
-const STALL: f64 = 0.005;
+const STALL: f64 = 0.01;
 /// Samples in the shortest period: for the misfit, and for the eye.
 const DENSITIES: [f64; 2] = [4.0, 16.0];
-const BORDER: usize = 26;
-const MOST_CELLS: usize = 400_000;
+/// In columns of the coarse grid.
+const BORDER: f64 = 16.0;
+const MOST_CELLS: usize = 2_000_000;
 /// The near field is resolved if the reference is this many columns from the source.
 const COLUMNS_TO_REFERENCE: f64 = 3.0;
 
@@ -36,6 +40,8 @@ pub struct Inversion {
     /// Each wider than the last, in Hz.
     pub bands: Vec<[f64; 2]>,
     pub points_per_wavelength: f64,
+    /// How many times finer the last grid is.
+    pub refinement: f64,
     /// As in the lowest band.
     pub islands: IslandSettings,
     pub least_squares: bool,
@@ -46,8 +52,16 @@ pub struct Inversion {
 #[derive(Clone, Copy)]
 pub struct Stage {
     pub band: [f64; 2],
-    /// Whether the layers are the same all along the line.
-    pub is_uniform: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// A search for layers that are the same all along the line.
+    Uniform,
+    Section,
+    /// Least squares alone, against the fine grid.
+    Refined,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -76,24 +90,29 @@ fn polish(mut objective: Objective, start: Vec<f64>, world: &World) -> (Vec<f64>
 
 impl Inversion {
     pub fn stages(&self) -> Vec<Stage> {
-        let sections = self.bands.iter().map(|&band| Stage { band, is_uniform: false });
-        [Stage { band: self.bands[0], is_uniform: true }].into_iter().chain(sections).collect()
+        let mut stages = vec![Stage { band: self.bands[0], kind: Kind::Uniform }];
+        stages.extend(self.bands.iter().map(|&band| Stage { band, kind: Kind::Section }));
+        if self.least_squares && self.refinement > 1.0 {
+            stages.push(Stage { kind: Kind::Refined, ..stages[stages.len() - 1] });
+        }
+        stages
     }
 
-    fn comparisons(
-        &self,
-        ground: &Ground,
-        band: [f64; 2],
-        density: f64,
-    ) -> Result<Vec<Comparison>> {
+    fn last_stage(&self) -> Stage {
+        let stages = self.stages();
+        stages[stages.len() - 1]
+    }
+
+    fn comparisons(&self, ground: &Ground, stage: Stage, density: f64) -> Result<Vec<Comparison>> {
+        let refinement = if stage.kind == Kind::Refined { self.refinement } else { 1.0 };
         let comparison = |blow: &Blow| {
             let offsets = blow.gather.offsets();
             let reference = blow.reference.map_or(crate::signal::median(&offsets), |n| offsets[n]);
             let resolution = Resolution {
-                band,
-                points: self.points_per_wavelength,
-                widest: reference / COLUMNS_TO_REFERENCE,
-                border: BORDER,
+                band: stage.band,
+                points: refinement * self.points_per_wavelength,
+                widest: reference / (refinement * COLUMNS_TO_REFERENCE),
+                border: (refinement * refinement.min(2.0) * BORDER) as usize,
                 duration: blow.duration,
                 most_cells: MOST_CELLS,
                 spreading: Spreading::Point,
@@ -101,6 +120,18 @@ impl Inversion {
             Comparison::new(blow, self.comparing, ground, &resolution, density)
         };
         self.blows.iter().map(comparison).collect()
+    }
+
+    /// On grids that suit this point.
+    fn misfit(&self, point: &[f64], stage: Stage) -> Result<Misfit<'_>> {
+        let Self { unknowns, attenuation, .. } = self;
+        let comparisons = self.comparisons(&unknowns.ground(point), stage, DENSITIES[0])?;
+        Ok(Misfit { unknowns, attenuation, comparisons, correction: Vec::new() })
+    }
+
+    /// The weight of the roughness, which gives way as the misfit falls.
+    fn stiffness(&self, misfit: f64) -> f64 {
+        STEP_COST * self.smoothing * misfit
     }
 
     /// Higher bands cost more and have less left to find.
@@ -116,31 +147,22 @@ impl Inversion {
 
     fn search_runs(&self, stage: Stage) -> usize {
         let IslandSettings { islands, generations, genetic, .. } = self.settings(stage);
-        islands * genetic.population * (generations + 1)
+        usize::from(stage.kind != Kind::Refined) * islands * genetic.population * (generations + 1)
     }
 
-    fn advance(&self, trial: &mut Trial, stage: Stage, name: &str, world: &World) -> Result<()> {
-        let Self { unknowns, attenuation, .. } = self;
-        let comparisons =
-            self.comparisons(&unknowns.ground(&trial.point), stage.band, DENSITIES[0])?;
-        let misfit = Misfit { unknowns, attenuation, comparisons };
-        // Smoothing gives way as the fit improves.
-        let stiffness = |point: &[f64]| match stage.is_uniform {
-            true => 0.0,
-            false => STEP_COST * self.smoothing * misfit.at(point),
-        };
-        let window = |point: &[f64], reach: f64| match stage.is_uniform {
-            true => Window::Uniform,
-            false => Window::around(point, reach),
-        };
-
-        let (near, weight) =
-            (window(&trial.point, REACH * self.narrowing(stage)), stiffness(&trial.point));
+    fn search(&self, trial: &mut Trial, stage: Stage, name: &str, world: &World) -> Result<()> {
+        let (misfit, is_uniform) = (self.misfit(&trial.point, stage)?, stage.kind == Kind::Uniform);
+        let stiffness =
+            |point: &[f64]| if is_uniform { 0.0 } else { self.stiffness(misfit.at(point)) };
+        let near =
+            Window::Near { centre: trial.point.clone(), reach: REACH * self.narrowing(stage) };
+        let (window, weight) =
+            (if is_uniform { Window::Uniform } else { near }, stiffness(&trial.point));
         let search = Search {
             seed: self.seed,
             name,
-            make_problem: || Objective::new(&misfit, &near, weight),
-            start: (!stage.is_uniform).then(|| near.inner(unknowns, &trial.point)),
+            make_problem: || Objective::new(&misfit, &window, weight),
+            start: (!is_uniform).then(|| vec![0.5; trial.point.len()]),
         };
         let islands = search.run(Method::Islands(self.settings(stage)), Some(world));
         let best = islands
@@ -148,23 +170,55 @@ impl Inversion {
             .map(|island| island.best)
             .min_by(|a, b| a.misfit.total_cmp(&b.misfit));
         let best = best.filter(|best| best.misfit.is_finite()).ok_or_else(|| {
-            Error::run(format!(
-                "no model has a misfit between {:.3} and {:.3} Hz",
-                stage.band[0], stage.band[1]
-            ))
-            .help("check that every trace has signal there, and the ranges of density and Q")
+            let [low, high] = stage.band;
+            Error::run(format!("no model has a misfit between {low:.1} and {high:.1} Hz"))
+                .help("check that every trace has signal there, and the ranges of density and Q")
         })?;
-        trial.point = near.outer(unknowns, &best.point);
+        trial.point = window.outer(&self.unknowns, &best.point);
         trial.forward_runs += self.search_runs(stage);
 
         if self.least_squares {
-            let all = window(&trial.point, 1.0);
-            let objective = Objective::new(&misfit, &all, stiffness(&trial.point));
-            let (end, runs) = polish(objective, all.inner(unknowns, &trial.point), world);
-            trial.point = all.outer(unknowns, &end);
+            let (window, start) = if is_uniform {
+                (window, best.point)
+            } else {
+                (Window::Whole, trial.point.clone())
+            };
+            let (end, runs) =
+                polish(Objective::new(&misfit, &window, stiffness(&trial.point)), start, world);
+            trial.point = window.outer(&self.unknowns, &end);
             trial.forward_runs += runs;
         }
         trial.misfits.push(misfit.at(&trial.point));
+        Ok(())
+    }
+
+    /// Descends on the coarse grid, corrected by the fine one, for as long as the fine one gains by it.
+    fn refine(&self, trial: &mut Trial, stage: Stage, world: &World) -> Result<()> {
+        let fine = self.misfit(&trial.point, stage)?;
+        let mut coarse = self.misfit(&trial.point, Stage { kind: Kind::Section, ..stage })?;
+        let mut residuals = fine.residuals(&trial.point);
+        for _ in 0..CORRECTIONS {
+            let stiffness = self.stiffness(energy(&residuals));
+            let cost = |point: &[f64], residuals: &[f64]| {
+                energy(residuals) + stiffness * energy(&self.unknowns.roughness(point))
+            };
+            coarse.correct(&trial.point, &residuals);
+            let (end, runs) = polish(
+                Objective::new(&coarse, &Window::Whole, stiffness),
+                trial.point.clone(),
+                world,
+            );
+            let moved = fine.residuals(&end);
+            let gain = 1.0 - cost(&end, &moved) / cost(&trial.point, &residuals);
+            trial.forward_runs += runs + 2;
+            if gain > 0.0 {
+                (trial.point, residuals) = (end, moved);
+            }
+            if gain.is_nan() || gain < 4.0 * STALL {
+                break;
+            }
+        }
+        trial.misfits.push(energy(&residuals));
         Ok(())
     }
 
@@ -174,47 +228,42 @@ impl Inversion {
         let mut trial =
             Trial { point: self.unknowns.demanding(), misfits: Vec::new(), forward_runs: 0 };
         for (index, stage) in self.stages().into_iter().enumerate() {
-            self.advance(
-                &mut trial,
-                stage,
-                &format!("trial {number}, stage {}", index + 1),
-                world,
-            )?;
+            let name = format!("trial {number}, stage {}", index + 1);
+            match stage.kind {
+                Kind::Refined => self.refine(&mut trial, stage, world)?,
+                _ => self.search(&mut trial, stage, &name, world)?,
+            }
             finished();
         }
         Ok(trial)
     }
 
-    /// For each blow, in the whole band.
+    /// For each blow, as in the last stage.
     pub fn fitted(&self, ground: &Ground) -> Result<Vec<Fitted>> {
-        let comparisons =
-            self.comparisons(ground, self.bands[self.bands.len() - 1], DENSITIES[1])?;
+        let comparisons = self.comparisons(ground, self.last_stage(), DENSITIES[1])?;
         comparisons.into_iter().map(|blow| blow.fitted(ground, &self.attenuation)).collect()
     }
 
     /// The forward runs and core seconds of one trial, and the bytes of one thread; all roughly.
     /// Refuses ranges whose grid would be too large.
     pub fn cost(&self) -> Result<[f64; 3]> {
-        let uniform =
-            |coordinate: f64| self.unknowns.ground(&vec![coordinate; self.unknowns.dimension()]);
-        let finest =
-            self.comparisons(&uniform(0.0), self.bands[self.bands.len() - 1], DENSITIES[0])?;
-        let bytes = finest.iter().map(|blow| {
-            let residuals = blow.clock.samples * self.blows[0].gather.receivers.len();
-            blow.spread.memory(&self.attenuation)
-                + (32 * residuals * self.unknowns.dimension()) as f64
-        });
-        let (ground, mut cost) = (uniform(0.5), [0.0, 0.0, bytes.sum()]);
+        let dimension = self.unknowns.dimension();
+        let finest = self.misfit(&vec![0.0; dimension], self.last_stage())?.comparisons;
+        let bytes =
+            finest.iter().zip(&self.blows).map(|(Comparison { spread, clock, .. }, blow)| {
+                spread.memory(&self.attenuation)
+                    + (32 * clock.samples * blow.gather.traces.len() * dimension) as f64
+            });
+        let (ground, mut cost) =
+            (self.unknowns.ground(&vec![0.5; dimension]), [0.0, 0.0, bytes.sum()]);
         for stage in self.stages() {
-            let polishing =
-                usize::from(self.least_squares) * ITERATIONS / 2 * self.unknowns.dimension();
-            let runs = (self.search_runs(stage) + polishing) as f64;
-            cost[0] += runs;
-            for Comparison { spread, clock, .. } in
-                self.comparisons(&ground, stage.band, DENSITIES[0])?
-            {
+            let runs = self.search_runs(stage) + usize::from(self.least_squares) * 5 * dimension;
+            cost[0] += runs as f64;
+            let coarse =
+                self.comparisons(&ground, Stage { kind: Kind::Section, ..stage }, DENSITIES[0])?;
+            for Comparison { spread, clock, .. } in coarse {
                 let duration = clock.samples as f64 * clock.interval;
-                cost[1] += runs * spread.core_seconds(&ground, &self.attenuation, duration);
+                cost[1] += runs as f64 * spread.core_seconds(&ground, &self.attenuation, duration);
             }
         }
         Ok(cost)

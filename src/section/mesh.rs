@@ -10,8 +10,11 @@ use super::ground::Ground;
 use crate::error::{Error, Result};
 use crate::wave::WIDTH;
 
-/// The free surface is of second order, so its rows are this much thinner than the columns are wide.
-const SURFACE_REFINEMENT: f64 = 2.0;
+/// The free surface is of second order, so its rows are this much thinner than the columns are wide:
+/// on level ground, and in relief, which takes many such rows.
+const SURFACE_REFINEMENT: [f64; 2] = [3.0, 2.0];
+/// Interfaces are of second order too, so rows above the half-space are this much thinner than S waves need.
+const LAYER_REFINEMENT: f64 = 1.4;
 /// From one row to the next.
 const GROWTH: f64 = 1.1;
 /// The last cell of a border is this many times as wide as the first.
@@ -171,18 +174,23 @@ impl Mesh {
         let heard = (deepest - relief).min(0.5 * vp * resolution.duration);
         let floor =
             relief + (0.4 * (vs / band[0]).min(2.0 * reach)).max(1.2 * heard).max(4.0 * spacing);
-        let (mut edges, mut depth, mut size) = (vec![0.0], 0.0, spacing / SURFACE_REFINEMENT);
+        let mut size = spacing / SURFACE_REFINEMENT[usize::from(relief > spacing)];
+        let (mut edges, mut depth) = (vec![0.0], 0.0);
         while depth < floor {
             depth += size;
             edges.push(depth);
             if (edges.len() + border / 2) * mesh.columns.cells() > most_cells {
                 return Err(too_large(spacing, resolution));
             }
-            if depth > relief + spacing {
-                let below =
-                    ground.strata.iter().zip(&depths[1..]).filter(|(_, base)| **base > depth);
+            if depth > relief {
+                let refinement = if depth < deepest + size { LAYER_REFINEMENT } else { 1.0 };
+                let below = ground
+                    .strata
+                    .iter()
+                    .zip(&depths[1..])
+                    .filter(|(_, base)| **base + size > depth);
                 size = below
-                    .map(|(stratum, _)| fitting(stratum.slowest()))
+                    .map(|(stratum, _)| fitting(stratum.slowest()) / refinement)
                     .fold(GROWTH * size, f64::min);
             }
         }

@@ -1,5 +1,7 @@
 //! The misfit of a section in one band, as a problem for the searches.
 
+use std::f64::consts::PI;
+
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -16,14 +18,18 @@ pub struct Misfit<'a> {
     pub unknowns: &'a Unknowns,
     pub attenuation: &'a Attenuation,
     pub comparisons: Vec<Comparison>,
+    /// Added to the residuals; empty for none.
+    pub correction: Vec<f64>,
 }
 
-/// The part of the unknowns' cube that a search sees as its own.
+/// What the coordinates of a search stand for.
 pub enum Window {
-    /// One coordinate for each layer's quantity, over its whole range.
+    /// One for each layer's quantity, over its whole range.
     Uniform,
-    /// The ends of each coordinate.
-    Within(Vec<[f64; 2]>),
+    /// The unknowns themselves.
+    Whole,
+    /// The cosine series of each group's departure from `centre`, so that random models are smooth.
+    Near { centre: Vec<f64>, reach: f64 },
 }
 
 pub struct Objective<'a> {
@@ -39,44 +45,52 @@ pub struct Objective<'a> {
 }
 
 impl Misfit<'_> {
-    fn residuals(&self, point: &[f64]) -> Vec<f64> {
+    pub fn residuals(&self, point: &[f64]) -> Vec<f64> {
         let ground = self.unknowns.ground(point);
-        self.comparisons.iter().flat_map(|blow| blow.residuals(&ground, self.attenuation)).collect()
+        let mut residuals: Vec<f64> = self
+            .comparisons
+            .iter()
+            .flat_map(|blow| blow.residuals(&ground, self.attenuation))
+            .collect();
+        residuals.iter_mut().zip(&self.correction).for_each(|(residual, by)| *residual += by);
+        residuals
     }
 
     /// The paper's E, summed over the blows.
     pub fn at(&self, point: &[f64]) -> f64 {
-        self.residuals(point).iter().map(|residual| residual * residual).sum()
+        energy(&self.residuals(point))
+    }
+
+    /// Makes the residuals at this point those of a finer grid. Nearby, the grid's error is much the same.
+    pub fn correct(&mut self, point: &[f64], finer: &[f64]) {
+        self.correction.clear();
+        self.correction = finer.iter().zip(self.residuals(point)).map(|(a, b)| a - b).collect();
     }
 }
 
-impl Window {
-    pub fn around(point: &[f64], reach: f64) -> Self {
-        Self::Within(
-            point.iter().map(|at| [(at - reach).max(0.0), (at + reach).min(1.0)]).collect(),
-        )
-    }
+pub fn energy(residuals: &[f64]) -> f64 {
+    residuals.iter().map(|residual| residual * residual).sum()
+}
 
+impl Window {
     /// The unknowns' point for one of the window.
     pub fn outer(&self, unknowns: &Unknowns, inner: &[f64]) -> Vec<f64> {
-        match self {
-            Self::Uniform => unknowns.uniform(|group, _| inner[group]),
-            Self::Within(ends) => {
-                ends.iter().zip(inner).map(|([low, high], at)| low + at * (high - low)).collect()
-            }
-        }
-    }
-
-    /// The inverse of `outer`.
-    pub fn inner(&self, unknowns: &Unknowns, outer: &[f64]) -> Vec<f64> {
-        match self {
-            Self::Uniform => {
-                unknowns.groups.iter().map(|group| outer[group.coordinates.start]).collect()
-            }
-            Self::Within(ends) => {
-                ends.iter().zip(outer).map(|([low, high], at)| (at - low) / (high - low)).collect()
-            }
-        }
+        let (centre, reach) = match self {
+            Self::Uniform => return unknowns.uniform(|group, _| inner[group]),
+            Self::Whole => return inner.to_vec(),
+            Self::Near { centre, reach } => (centre, reach),
+        };
+        let moved = unknowns.groups.iter().flat_map(|group| {
+            let series = &inner[group.coordinates.clone()];
+            centre[group.coordinates.clone()].iter().enumerate().map(move |(n, at)| {
+                let angle = PI * (n as f64 + 0.5) / series.len() as f64;
+                let terms = series.iter().zip(0..).map(|(term, order)| {
+                    (2.0 * term - 1.0) * (f64::from(order) * angle).cos() / f64::from(order.max(1))
+                });
+                (at + reach * terms.sum::<f64>()).clamp(0.0, 1.0)
+            })
+        });
+        moved.collect()
     }
 }
 
@@ -129,7 +143,7 @@ impl Problem for Objective<'_> {
     fn dimension(&self) -> usize {
         match self.window {
             Window::Uniform => self.misfit.unknowns.groups.len(),
-            Window::Within(ends) => ends.len(),
+            _ => self.misfit.unknowns.dimension(),
         }
     }
 

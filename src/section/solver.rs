@@ -12,7 +12,7 @@ use crate::wave::{Attenuation, WIDTH};
 /// Ground that ends this many times faster than it was under the hammer, while the force grew, has blown up.
 const RUNAWAY: f64 = 100.0;
 /// Cell updates per second of one core; each mechanism costs half as much again.
-const SPEED: f64 = 5e8;
+const SPEED: f64 = 3e8;
 
 /// The times of the samples, in seconds. The ground is at rest until the first.
 #[derive(Clone, Copy)]

@@ -18,7 +18,7 @@ use crate::section::{Comparing, Inversion, Unknowns};
 use crate::site::Quantity;
 use blows::Usage;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "task",
     "shots",
     "band_hz",
@@ -29,6 +29,7 @@ const KEYS: [&str; 14] = [
     "equalise",
     "smoothing",
     "points_per_wavelength",
+    "refinement",
     "search",
     "least_squares",
     "trials",
@@ -74,7 +75,6 @@ impl InvertSection {
         }
         let [lowest, highest] =
             [0.0, 1.0].map(|end| unknowns.ground(&vec![end; unknowns.dimension()]));
-        let points = if unknowns.surface.is_level() { 6 } else { 8 };
         let inversion = Inversion {
             blows,
             unknowns,
@@ -84,7 +84,8 @@ impl InvertSection {
                 equalise: step.or("equalise", false).boolean()?,
             },
             bands: settings::bands(&step, band)?,
-            points_per_wavelength: step.or("points_per_wavelength", points).between(4.0, 100.0)?,
+            points_per_wavelength: step.or("points_per_wavelength", 5.5).between(4.0, 100.0)?,
+            refinement: step.or("refinement", 2).between(1.0, 8.0)?,
             islands: settings::islands(&step)?,
             least_squares: step.or("least_squares", true).boolean()?,
             smoothing: step.or("smoothing", 1.0).between(0.0, 1e6)?,

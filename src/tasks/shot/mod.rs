@@ -100,10 +100,9 @@ impl Shot {
         let span = ground::ends(receivers.iter().chain([&source]));
         let (ground, band) =
             (ground::read(&step, span, context)?, [frequency / BAND_RATIO, frequency]);
-        let points = if ground.surface.is_level() { 10 } else { 16 };
         let resolution = Resolution {
             band,
-            points: step.or("points_per_wavelength", points).between(4.0, 200.0)?,
+            points: step.or("points_per_wavelength", 16).between(4.0, 200.0)?,
             widest: nearest / NEAR_COLUMNS,
             border: 80,
             duration,

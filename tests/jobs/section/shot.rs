@@ -23,6 +23,7 @@ fn half_space_job(ground: HalfSpace) -> Sandbox {
         source = {{ x_m = 0, wavelet = {{ kind = "ricker", frequency_hz = {}, center_s = {} }} }}
         receiver_x_m = {OFFSETS:?}
         duration_s = 0.3
+        points_per_wavelength = 12
         max_frequency_hz = 70"#,
         ground.vp,
         if ground.is_point { "point" } else { "line" },
@@ -68,13 +69,13 @@ fn saturated_and_lossy_ground_follow_lambs_solution() {
 fn a_tilted_half_space_follows_lambs_solution() {
     let errors = [3.0, 15.0, 30.0]
         .map(|tilt_deg| error(HalfSpace { tilt_deg, is_point: false, ..LEVEL }, &[]));
-    assert!(errors.iter().all(|error| *error < 0.05));
+    assert!(errors.iter().all(|error| *error < 0.03));
 }
 
 #[test]
 fn a_point_force_on_a_slope_is_near_lambs_solution() {
     let errors = [5.0, 15.0].map(|tilt_deg| error(HalfSpace { tilt_deg, ..LEVEL }, &[]));
-    assert!(errors[0] < 0.1);
+    assert!(errors[0] < 0.03 && errors[1] < 0.08);
 }
 
 #[test]
@@ -99,7 +100,7 @@ fn two_flat_layers_give_the_records_of_a_3d_program() {
         };
         let (found, expected): (Vec<f64>, Vec<f64>) = rows.iter().map(pair).unzip();
         println!("{:.4}", relative_rms(&found, &expected));
-        assert!(relative_rms(&found, &expected) < 0.05);
+        assert!(relative_rms(&found, &expected) < 0.02);
     }
 }
 
@@ -107,8 +108,8 @@ const ROUGH: &str = r#"[steps.blow]
     task = "shot"
     elevations = [[0, 0], [3, 0.1], [3.05, 2], [6, 2.3], [7, -1], [7.5, 1], [12, 0.4], [30, 1]]
     layers = [
-      { thickness_m = [[2, 0], [5, 0.3], [9, 0]], vs_m_s = 500, vp_m_s = 800, density_kg_m3 = 2400 },
-      { base_elevation_m = [[0, -2], [12, 1]], vs_m_s = [[0, 90], [6, 140]], vp_m_s = 600, density_kg_m3 = 1200 },
+      { thickness_m = [[2.06, 0], [5, 0.3], [8.94, 0]], vs_m_s = 500, vp_m_s = 800, density_kg_m3 = 2400 },
+      { base_elevation_m = [[0, -2], [12, 1]], vs_m_s = [[0, 90], [6.06, 140]], vp_m_s = 600, density_kg_m3 = 1200 },
       { vs_m_s = 400, vp_vs_ratio = 1.5, density_kg_m3 = 2200 },
     ]
     source = { x_m = 1, wavelet = { kind = "ricker", frequency_hz = 12 } }
@@ -120,7 +121,7 @@ const ROUGH: &str = r#"[steps.blow]
 #[test]
 fn cliffs_and_strong_contrasts_stay_stable_and_fall_silent() {
     let velocity =
-        Sandbox::new(ROUGH).result_of("blow", &["blow.duration_s=20"]).values("velocity");
+        Sandbox::new(ROUGH).result_of("blow", &["blow.duration_s=10"]).values("velocity");
     let peak = |samples: &[f64]| samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
     assert!(peak(&velocity[9 * velocity.len() / 10..]) < 1e-3 * peak(&velocity));
 }
@@ -136,7 +137,7 @@ fn a_line_source_and_its_receiver_may_change_places() {
         sandbox.result_of("blow", &changes).values("velocity")
     });
     println!("{}", relative_rms(&there, &back));
-    assert!(relative_rms(&there, &back) < 0.03);
+    assert!(relative_rms(&there, &back) < 1e-3);
 }
 
 #[test]
