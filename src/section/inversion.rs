@@ -12,6 +12,7 @@ use super::waveforms::{Blow, Comparing, Comparison, Fitted};
 use crate::error::{Error, Result};
 use crate::parallel::World;
 use crate::search::{Accuracy, IslandSettings, Method, Problem, Search, descend};
+use crate::signal::median;
 use crate::wave::Attenuation;
 
 /// How far a coordinate may move from the last best in the lowest band; less in higher ones.
@@ -23,6 +24,8 @@ const ITERATIONS: usize = 15;
 const CORRECTIONS: usize = 4;
 /// Least squares ends with an iteration that gains less than this share.
 const STALL: f64 = 0.01;
+/// A stage that ends with a greater misfit for each shot is no guide to the next.
+const LOST: f64 = 0.35;
 /// Samples in the shortest period: for the misfit, and for the eye.
 const DENSITIES: [f64; 2] = [4.0, 16.0];
 /// In columns of the coarse grid.
@@ -107,7 +110,7 @@ impl Inversion {
         let refinement = if stage.kind == Kind::Refined { self.refinement } else { 1.0 };
         let comparison = |blow: &Blow| {
             let offsets = blow.gather.offsets();
-            let reference = blow.reference.map_or(crate::signal::median(&offsets), |n| offsets[n]);
+            let reference = blow.reference.map_or(median(&offsets), |n| offsets[n]);
             let resolution = Resolution {
                 band: stage.band,
                 points: refinement * self.points_per_wavelength,
@@ -140,7 +143,8 @@ impl Inversion {
     }
 
     fn settings(&self, stage: Stage) -> IslandSettings {
-        let share = if self.least_squares { self.narrowing(stage).powi(2) } else { 1.0 };
+        let is_near = self.least_squares && stage.kind != Kind::Uniform;
+        let share = if is_near { self.narrowing(stage).powi(2) } else { 1.0 };
         let generations = (self.islands.generations as f64 * share).ceil() as usize;
         IslandSettings { generations, ..self.islands }
     }
@@ -192,6 +196,27 @@ impl Inversion {
         Ok(())
     }
 
+    /// A band without signal leads nowhere, so the next one is searched over the whole ranges again.
+    fn restart(&self, trial: &mut Trial, stage: Stage, name: &str, world: &World) -> Result<()> {
+        let mut fresh = self.fresh_trial();
+        self.search(
+            &mut fresh,
+            Stage { kind: Kind::Uniform, ..stage },
+            &format!("{name}, afresh"),
+            world,
+        )?;
+        trial.forward_runs += fresh.forward_runs;
+        if fresh.misfits[0] < self.misfit(&trial.point, stage)?.at(&trial.point) {
+            trial.point = fresh.point;
+        }
+        Ok(())
+    }
+
+    /// A search for uniform layers takes only its grid from this point.
+    fn fresh_trial(&self) -> Trial {
+        Trial { point: self.unknowns.demanding(), misfits: Vec::new(), forward_runs: 0 }
+    }
+
     /// Descends on the coarse grid, corrected by the fine one, for as long as the fine one gains by it.
     fn refine(&self, trial: &mut Trial, stage: Stage, world: &World) -> Result<()> {
         let fine = self.misfit(&trial.point, stage)?;
@@ -224,11 +249,13 @@ impl Inversion {
 
     /// Runs on all ranks, which get the same outcome. `finished` is called after each stage.
     pub fn trial(&self, number: usize, world: &World, mut finished: impl FnMut()) -> Result<Trial> {
-        // The first stage takes only its grid from this point.
-        let mut trial =
-            Trial { point: self.unknowns.demanding(), misfits: Vec::new(), forward_runs: 0 };
+        let mut trial = self.fresh_trial();
         for (index, stage) in self.stages().into_iter().enumerate() {
             let name = format!("trial {number}, stage {}", index + 1);
+            let is_lost = index > 1 && trial.misfits[index - 1] > LOST * self.blows.len() as f64;
+            if is_lost && stage.kind == Kind::Section {
+                self.restart(&mut trial, stage, &name, world)?;
+            }
             match stage.kind {
                 Kind::Refined => self.refine(&mut trial, stage, world)?,
                 _ => self.search(&mut trial, stage, &name, world)?,

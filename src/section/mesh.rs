@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ground::Ground;
 use crate::error::{Error, Result};
+use crate::layered::Layer;
 use crate::wave::WIDTH;
 
 /// The free surface is of second order, so its rows are this much thinner than the columns are wide:
@@ -129,8 +130,7 @@ impl Mesh {
     pub fn new(ground: &Ground, source: f64, end: f64, resolution: &Resolution) -> Result<Self> {
         let Resolution { band, points, border, spreading, most_cells, .. } = *resolution;
         let fitting = |vs: f64| vs / (band[1] * points);
-        let most =
-            |speed: fn(crate::Layer) -> f64| ground.materials().map(speed).fold(0.0, f64::max);
+        let most = |speed: fn(Layer) -> f64| ground.materials().map(speed).fold(0.0, f64::max);
         let (vs, vp) = (most(|layer| layer.vs), most(|layer| layer.vp));
         let speed = vs.max(0.4 * vp);
         let slowest = ground.strata.iter().map(|stratum| fitting(stratum.slowest()));

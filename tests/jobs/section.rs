@@ -75,6 +75,20 @@ fn stacked_blows_with_a_dead_and_a_reversed_trace_give_the_ground_of_another_pro
 }
 
 #[test]
+fn the_search_starts_afresh_after_a_band_of_noise() {
+    let sandbox = soil_job(r#"records = "blow.dat""#);
+    let changes = [
+        "section.band_hz=[3, 30]",
+        "section.stages_hz=[5]",
+        "section.duration_s=0.39",
+        "section.seed=2",
+    ];
+    let result = sandbox.result_of("section", &changes);
+    assert!(result.values("stage_misfit")[1] > 0.5);
+    assert_close(&result.values("mean_thickness"), &[3.0, 0.0], 0.05);
+}
+
+#[test]
 fn the_misfit_is_the_papers_and_the_reference_is_matched() {
     let sandbox = soil_job(r#"records = "blow.dat", reference_x_m = 6, offsets_m = [3, 19]"#);
     let result = sandbox.result_of("section", &GLANCE);
@@ -159,8 +173,10 @@ fn rebuild(name: &str) -> Stored {
     let layers = job["steps"]["left"]["layers"].as_array().unwrap();
     let number = |value: &toml::Value| value.to_string().parse::<f64>().unwrap();
     let (places, found) = (result.values("x"), result.values("interface_depth"));
+    let (speeds, mut depth_errors, mut speed_errors) =
+        (result.values("layer_vs"), Vec::new(), Vec::new());
     for (n, &x) in places.iter().enumerate().filter(|(_, x)| (2.0..=30.0).contains(*x)) {
-        assert_close(&[result.values("layer_vs")[n]], &[number(&layers[0]["vs_m_s"])], 0.05);
+        speed_errors.push(speeds[n] / number(&layers[0]["vs_m_s"]) - 1.0);
         let mut depth = 0.0;
         for (layer, found) in layers.iter().zip(found.chunks(places.len())) {
             if let Some(points) = layer.get("thickness_m").and_then(toml::Value::as_array) {
@@ -172,9 +188,16 @@ fn rebuild(name: &str) -> Stored {
             } else {
                 depth = result.values("elevation")[n] - number(&layer["base_elevation_m"]);
             }
-            assert_close(&[found[n]], &[depth], 0.1);
+            depth_errors.push(found[n] / depth - 1.0);
         }
     }
+    let [depth, speed] = [depth_errors, speed_errors]
+        .map(|errors| errors.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap());
+    println!(
+        "{name}: interfaces within {depth:.4}, top Vs within {speed:.4}, trials kept {:?}",
+        result.values("kept")
+    );
+    assert!(depth < 0.1 && speed < 0.05);
     result
 }
 

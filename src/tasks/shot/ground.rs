@@ -6,6 +6,7 @@ use crate::formats::table::{Column, Table};
 use crate::formats::units::LENGTH;
 use crate::layered::{Layer, Relation};
 use crate::section::{Base, Ground, Line, Stratum};
+use crate::site::Range;
 use crate::tasks::common::context::Context;
 use crate::tasks::common::layers::{self, MATERIAL_KEYS};
 use crate::wave::Attenuation;
@@ -109,9 +110,7 @@ fn stratum(layer: &Section, is_last: bool, relation: &Relation) -> Result<Stratu
     };
     let speeds = layer.need("vs_m_s")?;
     let Line { places, values } = line(&speeds, layers::shear_speed)?;
-    let given = layers::material_ranges(layer, |setting, read| {
-        read(setting).map(crate::site::Range::fixed)
-    })?;
+    let given = layers::material_ranges(layer, |setting, read| read(setting).map(Range::fixed))?;
     let rule = given.rule(given.ranges.map(|range| range.map(|range| range.low)));
     let blocks = values
         .iter()
