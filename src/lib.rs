@@ -19,6 +19,7 @@ mod progress;
 mod report;
 mod rupture;
 mod search;
+mod section;
 mod signal;
 mod simd;
 mod site;

@@ -12,6 +12,8 @@ mod hvsr;
 mod invert;
 mod measures;
 mod receiver_function;
+mod section;
+mod shot;
 mod simulate;
 
 use std::collections::HashMap;
@@ -125,6 +127,8 @@ tasks! {
     "basin" => Basin(basin::BuildBasin),
     "simulate" => Simulate(simulate::Simulate),
     "compare" => Compare(compare::Compare),
+    "shot" => Shot(shot::Shot),
+    "section" => Section(section::InvertSection),
 }
 
 pub struct Prepared {

@@ -18,6 +18,8 @@ mod report;
 mod resume;
 mod runner;
 mod sandbox;
+mod section;
+mod section_field;
 mod simulate;
 mod slurm;
 mod sources;
