@@ -65,15 +65,21 @@ impl<'a> Notebook<'a> {
         let urge = self.team.map_or(urge, |team| urge.agreed(team));
         if urge > Urge::GoOn {
             self.pages.insert(page.to_owned(), encode(&state()));
-            self.edition += 1;
-            let save = || {
-                self.checkpoints
-                    .save(&self.names[self.edition as usize % 2], &(self.edition, &self.pages))
-            };
-            self.team.map_or_else(save, |team| team.share(save))?;
-            self.saved = Instant::now();
+            self.keep()?;
         }
         urge.outcome()
+    }
+
+    /// Saves it now, whether or not that is due.
+    pub fn keep(&mut self) -> Result<()> {
+        self.edition += 1;
+        let save = || {
+            self.checkpoints
+                .save(&self.names[self.edition as usize % 2], &(self.edition, &self.pages))
+        };
+        self.team.map_or_else(save, |team| team.share(save))?;
+        self.saved = Instant::now();
+        Ok(())
     }
 
     /// The value on the page, or else that of `work`, which may pause on a page of its own.

@@ -9,6 +9,7 @@ use super::mesh::{Resolution, Spreading};
 use super::misfit::{Misfit, Objective, Window, energy};
 use super::unknowns::Unknowns;
 use super::waveforms::{Blow, Comparing, Comparison, Fitted};
+use crate::checkpoint::{Checkpoints, Notebook};
 use crate::error::{Error, Result};
 use crate::parallel::World;
 use crate::search::{Accuracy, IslandSettings, Method, Problem, Search, descend};
@@ -154,7 +155,13 @@ impl Inversion {
         usize::from(stage.kind != Kind::Refined) * islands * genetic.population * (generations + 1)
     }
 
-    fn search(&self, trial: &mut Trial, stage: Stage, name: &str, world: &World) -> Result<()> {
+    fn search(
+        &self,
+        trial: &mut Trial,
+        stage: Stage,
+        name: &str,
+        (notebook, world): (&mut Notebook, &World),
+    ) -> Result<()> {
         let (misfit, is_uniform) = (self.misfit(&trial.point, stage)?, stage.kind == Kind::Uniform);
         let stiffness =
             |point: &[f64]| if is_uniform { 0.0 } else { self.stiffness(misfit.at(point)) };
@@ -168,7 +175,7 @@ impl Inversion {
             make_problem: || Objective::new(&misfit, &window, weight),
             start: (!is_uniform).then(|| vec![0.5; trial.point.len()]),
         };
-        let islands = search.run(Method::Islands(self.settings(stage)), Some(world));
+        let islands = search.run(Method::Islands(self.settings(stage)), notebook)?;
         let best = islands
             .into_iter()
             .map(|island| island.best)
@@ -197,13 +204,19 @@ impl Inversion {
     }
 
     /// A band without signal leads nowhere, so the next one is searched over the whole ranges again.
-    fn restart(&self, trial: &mut Trial, stage: Stage, name: &str, world: &World) -> Result<()> {
+    fn restart(
+        &self,
+        trial: &mut Trial,
+        stage: Stage,
+        name: &str,
+        team: (&mut Notebook, &World),
+    ) -> Result<()> {
         let mut fresh = self.fresh_trial();
         self.search(
             &mut fresh,
             Stage { kind: Kind::Uniform, ..stage },
             &format!("{name}, afresh"),
-            world,
+            team,
         )?;
         trial.forward_runs += fresh.forward_runs;
         if fresh.misfits[0] < self.misfit(&trial.point, stage)?.at(&trial.point) {
@@ -248,21 +261,31 @@ impl Inversion {
     }
 
     /// Runs on all ranks, which get the same outcome. `finished` is called after each stage.
-    pub fn trial(&self, number: usize, world: &World, mut finished: impl FnMut()) -> Result<Trial> {
+    pub fn trial(
+        &self,
+        number: usize,
+        world: &World,
+        checkpoints: &Checkpoints,
+        mut finished: impl FnMut(),
+    ) -> Result<Trial> {
+        let mut notebook = Notebook::open(checkpoints, &format!("trial {number}"), Some(world));
         let mut trial = self.fresh_trial();
         for (index, stage) in self.stages().into_iter().enumerate() {
             let name = format!("trial {number}, stage {}", index + 1);
             let is_lost = index > 1 && trial.misfits[index - 1] > LOST * self.blows.len() as f64;
-            if is_lost && stage.kind == Kind::Section {
-                self.restart(&mut trial, stage, &name, world)?;
-            }
-            match stage.kind {
-                Kind::Refined => self.refine(&mut trial, stage, world)?,
-                _ => self.search(&mut trial, stage, &name, world)?,
-            }
+            trial = notebook.once(&format!("after {name}"), |notebook, _| {
+                if is_lost && stage.kind == Kind::Section {
+                    self.restart(&mut trial, stage, &name, (notebook, world))?;
+                }
+                match stage.kind {
+                    Kind::Refined => self.refine(&mut trial, stage, world)?,
+                    _ => self.search(&mut trial, stage, &name, (notebook, world))?,
+                }
+                Ok(trial)
+            })?;
             finished();
         }
-        Ok(trial)
+        notebook.keep().map(|()| trial)
     }
 
     /// For each blow, as in the last stage.

@@ -32,8 +32,10 @@ mod tests;
 mod vertical;
 mod zone;
 
-pub use attenuation::Attenuation;
+pub use attenuation::{Attenuation, Material};
+pub use block::{Block, WIDTH};
 pub use grid::Grid;
 pub use run::Observer;
 pub use simulation::{Motion, ProbeSheet, Simulation, Snapshots, Timing};
 pub use survey::{COARSE_POINTS, Survey, choose_spacing, choose_zones};
+pub use vertical::{FAR, NEAR};

@@ -74,7 +74,9 @@ fn a_simulation_has_its_maps_film_and_seismograms_with_units() {
     assert!(!sandbox.path("quiet/report.html").exists());
     sandbox.jiban(0, &["report", "quiet"]).expect(0);
     let figures = figure_texts(&sandbox, "quiet");
-    for wanted in [["PGV (m/s)", "easting (km)"], ["wavefield", "0.5 s"], ["up velocity", "time (s)"]] {
+    for wanted in
+        [["PGV (m/s)", "easting (km)"], ["wavefield", "0.5 s"], ["up velocity", "time (s)"]]
+    {
         let has = |words: &String| wanted.iter().all(|word| words.contains(word));
         assert!(figures.iter().any(has), "{wanted:?} is not in {figures:?}");
     }
@@ -108,13 +110,18 @@ fn outside_a_browser_sorts_and_filters_a_thousand_sites() {
     sandbox.write("reader.html", READER);
     let mut browser = Command::new(std::env::var("CHROMIUM").unwrap_or("chromium".into()));
     browser.args(["--headless", "--disable-gpu", "--no-first-run", "--disable-sync", "--dump-dom"]);
-    browser.args(["--disable-background-networking", "--disable-component-update", "--disable-quic"]);
+    browser.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-quic",
+    ]);
     browser.arg("--allow-file-access-from-files");
     browser.arg(format!("--user-data-dir={}", sandbox.path("profile").display()));
     // SAFETY: it only asks who this is. Chromium does not start its sandbox for root.
     browser.args((unsafe { libc::geteuid() } == 0).then_some("--no-sandbox"));
     let run = Run::of(browser.arg(sandbox.path("reader.html")));
-    let seen = run.expect(0).stdout.split(['>', '<']).skip_while(|part| !part.starts_with("pre")).nth(1);
+    let seen =
+        run.expect(0).stdout.split(['>', '<']).skip_while(|part| !part.starts_with("pre")).nth(1);
     let decoded = |line: &str| {
         let (plain, escapes) = line.split_once('%').unwrap_or((line, ""));
         let escapes = escapes.split('%').filter(|part| !part.is_empty());
@@ -126,6 +133,7 @@ fn outside_a_browser_sorts_and_filters_a_thousand_sites() {
     let seen: Vec<String> = seen.unwrap().lines().map(decoded).collect();
     assert_eq!(seen[..4], ["jiban report: out", "1000", "0", "true"]);
     assert_eq!(seen[4..8], NAMES);
-    let [up, down] = ["0 1 2 3 4 5 6 7 8 9 10 11", "999 998 997 996 995 994 993 992 991 990 989 988"];
+    let [up, down] =
+        ["0 1 2 3 4 5 6 7 8 9 10 11", "999 998 997 996 995 994 993 992 991 990 989 988"];
     assert_eq!(seen[8..], [up, down, NAMES[0], "0"]);
 }

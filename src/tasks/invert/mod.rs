@@ -13,6 +13,8 @@ mod spread;
 
 use serde::{Deserialize, Serialize};
 
+pub use ranges::range;
+
 use super::common::context::Context;
 use super::common::responses::SETUP_KEYS;
 use super::{Estimate, Finished, Run, Task};

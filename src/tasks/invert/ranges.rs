@@ -35,7 +35,7 @@ pub struct Template {
 }
 
 /// `[low, high]`, or a fixed number.
-fn range(setting: &Setting, read: fn(&Setting) -> Result<f64>) -> Result<Range> {
+pub fn range(setting: &Setting, read: fn(&Setting) -> Result<f64>) -> Result<Range> {
     let [low, high] = if setting.is_list() { setting.pair(read)? } else { [read(setting)?; 2] };
     if low > high {
         return Err(setting.expected("[low, high], with the lower value first"));

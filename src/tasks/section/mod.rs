@@ -123,11 +123,11 @@ impl Task for InvertSection {
         }
     }
 
-    fn run(&self, &Run { step, world, .. }: &Run) -> Result<Option<Finished>> {
+    fn run(&self, &Run { step, world, checkpoints, .. }: &Run) -> Result<Option<Finished>> {
         let stages = self.trials * self.inversion.stages().len();
         let mut progress = Progress::new(step, stages, "stages", world.is_root());
         let trials = (1..=self.trials)
-            .map(|number| self.inversion.trial(number, world, || progress.advance()));
+            .map(|number| self.inversion.trial(number, world, checkpoints, || progress.advance()));
         let trials = trials.collect::<Result<Vec<_>>>()?;
         world.agree(world.is_root().then(|| result::describe(&self.inversion, &trials)).transpose())
     }

@@ -33,7 +33,7 @@ pub struct Discretisation {
 /// The `grid` of a job, before its spacing and zones are chosen.
 pub struct Region {
     section: Section,
-    extent: [[f64; 2]; 2],
+    pub extent: [[f64; 2]; 2],
     pub depth: f64,
 }
 

@@ -9,6 +9,8 @@ mod sources;
 use serde::{Deserialize, Serialize};
 
 use super::basin::read_basin;
+pub use sources::history;
+
 use super::common::context::{Context, is_stand_in};
 use super::common::layers;
 use super::{Estimate, Finished, Run, Task};
@@ -138,6 +140,16 @@ impl Simulate {
                 .help("give both, or neither for an elastic layer"));
         }
         let region = Region::read(&step.need("grid")?, context)?;
+        if let Earth::Basin(basin) = &earth
+            && basin.taper.is_infinite()
+            && !provisional
+        {
+            let [[west, east], [south, north]] = region.extent;
+            let beyond = basin.grid.excess([west, south]).max(basin.grid.excess([east, north]));
+            if beyond > basin.grid.x.spacing {
+                context.warn(step.place(), format!("the grid reaches {beyond:.0} m beyond the model, whose edges carry on there"));
+            }
+        }
         let described = sources::describe(
             &step.need("sources")?,
             &Ground { earth: &earth, depth: region.depth },

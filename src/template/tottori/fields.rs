@@ -104,7 +104,7 @@ pub fn fields() -> Result<Files> {
         )
         .ok();
     }
-    let mut hills = "name,x_m,y_m\n".to_owned();
+    let mut hills = "polygon,x_m,y_m\n".to_owned();
     for (name, [west, east], [south, north]) in HILLS {
         for (x, y) in [(west, south), (east, south), (east, north), (west, north)] {
             writeln!(hills, "{name},{x},{y}").ok();
