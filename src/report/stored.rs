@@ -98,11 +98,15 @@ impl Stored {
             ("hv", "H/V"),
             ("jma", "JMA"),
             ("spac", "SPAC"),
+            ("poisson", "Poisson"),
+            ("z1p0", "depth to 1.0 km/s"),
+            ("z2p5", "depth to 2.5 km/s"),
+            ("std", "deviation"),
         ];
         let words = name.split('_').map(|word| {
             capitals.iter().find(|known| known.0 == word).map_or(word, |known| known.1)
         });
-        let words = words.collect::<Vec<_>>().join(" ");
+        let words = words.collect::<Vec<_>>().join(" ").replace("ps p ", "PS-P ");
         match self.variable(name).map(|variable| unit_text(&variable.text("units"))) {
             Some(unit) if !unit.is_empty() => format!("{words} ({unit})"),
             _ => words,

@@ -26,4 +26,5 @@ mod sources;
 mod stored;
 mod sweep;
 mod synthetic;
+mod templates;
 mod writers;

@@ -10,8 +10,7 @@ const MOST_SLICES: usize = 6;
 const MOST_NAMED: usize = 16;
 const MOST_MARKED: usize = 3000;
 /// What may stand on a map: the prefix of its x and y, and its ink.
-const PLACES: [(&str, &str); 4] =
-    [("station", "#555555"), ("site", BLACK), ("borehole", INKS[3]), ("receiver", BLACK)];
+const PLACES: [(&str, &str); 3] = [("site", BLACK), ("borehole", INKS[3]), ("receiver", BLACK)];
 
 pub fn kilometres(metres: &[f64]) -> Vec<f64> {
     metres.iter().map(|length| length / 1e3).collect()
@@ -49,7 +48,7 @@ pub fn add_landmarks(plot: &mut Plot, result: &Stored) {
     plot.line(trace.clone(), "#ffffff", 4.0).line(trace, INKS[1], 2.2).named("top of the fault");
     for (kind, ink) in PLACES {
         let [x, y] = ["x", "y"].map(|axis| kilometres(result.all(&format!("{kind}_{axis}"))));
-        if x.len() <= MOST_MARKED / if kind == "station" { 6 } else { 1 } {
+        if x.len() <= MOST_MARKED {
             plot.dots(points(&x, &y), ink, if x.len() > 100 { 0.7 } else { 2.2 })
                 .named(&format!("{kind}s"));
         }
@@ -106,10 +105,15 @@ pub fn of_grids(result: &Stored) -> Vec<Plot> {
                 .iter()
                 .flat_map(|stem| ["p05", "p95"].map(|end| result.all(&format!("{stem}_{end}"))));
             let kin = kin.filter_map(|all| all.chunks(values.len()).nth(slice)).flatten();
-            plot.coloured(Colours::fitting(label, values.iter().chain(kin).copied()));
+            let limits = name.ends_with("correlation").then_some([-1.0, 1.0]).into_iter().flatten();
+            plot.coloured(Colours::fitting(label, values.iter().chain(kin).copied().chain(limits)));
             plot.film(Vec::from_iter(
                 Raster::new(&x, &y, values).map(|raster| (raster, String::new())),
             ));
+            if name == "gravity" && result.length("station") <= MOST_MARKED {
+                let [x, y] = ["station_x", "station_y"].map(|axis| kilometres(result.all(axis)));
+                plot.dots(points(&x, &y), BLACK, 0.7).named("stations");
+            }
             add_landmarks(&mut plot, result);
             plots.push(plot);
         }
@@ -144,16 +148,10 @@ pub fn cross_sections(result: &Stored) -> Vec<Plot> {
     let [x, y] = ["x", "y"].map(|axis| kilometres(result.all(axis)));
     let all = [result.all("interface_depth"), result.all("basement_depth")].concat();
     let surfaces: Vec<&[f64]> = all.chunks_exact((x.len() * y.len()).max(1)).collect();
-    // Flat interfaces of a background would squeeze the basin into a line.
-    let shaped = surfaces
-        .iter()
-        .rposition(|own| quantile(own, 0.0) < quantile(own, 1.0))
-        .or(surfaces.len().checked_sub(1));
-    let Some((bed, deepest)) =
-        shaped.and_then(|n| Some((surfaces[n], greatest(surfaces[n].iter().copied())?)))
-    else {
-        return Vec::new();
-    };
+    // The interfaces of a background lie deeper, and would squeeze the basin into a line.
+    let bed = Some(result.all("bedrock_depth")).filter(|depths| !depths.is_empty());
+    let bed = bed.or(surfaces.last().copied()).unwrap_or_default();
+    let Some(deepest) = greatest(bed.iter().copied()) else { return Vec::new() };
     let ([column, row], bottom, speeds) =
         ([deepest % x.len(), deepest / x.len()], 1.15 * bed[deepest].max(1.0), result.all("vs"));
     let lines = [

@@ -9,6 +9,8 @@ use super::{Colours, Mark, Plot, Raster, escaped};
 const MARGINS: [f64; 4] = [68.0, 30.0, 20.0, 46.0];
 const COLOUR_BAR: f64 = 84.0;
 const SECONDS_PER_FRAME: f64 = 0.15;
+/// Keeps text legible on any colour.
+const HALO: &str = "stroke=\"#fff\" stroke-width=\"2\" paint-order=\"stroke\"";
 
 /// Of a line with many points to a pixel, only the extremes of each half pixel are drawn.
 fn path(points: &[[f64; 2]], [x, y]: &[Scale; 2]) -> String {
@@ -84,7 +86,7 @@ fn film(frames: &[(Raster, String)], colours: &Colours, [x, y]: &[Scale; 2]) -> 
             right - left,
             (last - first).abs(),
             colours.image(*width, values, first < last),
-            label([8.0, 18.0], "", caption, 200.0)
+            label([8.0, 18.0], HALO, caption, 200.0)
         )
         .ok();
     }
@@ -124,13 +126,9 @@ impl Plot {
                 rim.unwrap_or_default() + &stroke(ink, 2.0 * radius)
             }
             Mark::Text([x, y], text) if (x + y).is_finite() => {
-                let halo = "stroke=\"#fff\" stroke-width=\"2\" paint-order=\"stroke\"";
-                label(
-                    [scales[0].at(*x) + 4.0, scales[1].at(*y) - 3.0],
-                    halo,
-                    text,
-                    5.6 * breadth(text),
-                )
+                let (room, is_right) = (5.6 * breadth(text), scales[0].share(*x) > 0.85);
+                let left = scales[0].at(*x) + if is_right { -room - 9.0 } else { 4.0 };
+                label([left, (scales[1].at(*y) - 3.0).max(11.0)], HALO, text, room)
             }
             Mark::Text(..) => String::new(),
             Mark::Images(frames) => self
@@ -207,14 +205,19 @@ impl Plot {
         let whole = (left + width + right + if self.colours.is_some() { COLOUR_BAR } else { 0.0 })
             .max(330.0);
         let (mut legend, mut place) = (String::new(), [8.0 - left, height + bottom + 8.0]);
-        for (name, ink) in &self.legend {
+        for (name, ink, is_dot) in &self.legend {
             let length = 26.0 + 6.3 * breadth(name);
             if place[0] + length > whole - left {
                 place = [8.0 - left, place[1] + 15.0];
             }
+            let shape = if *is_dot {
+                "m9 0h0.01\" stroke-width=\"7\" stroke-linecap=\"round"
+            } else {
+                "h14\" stroke-width=\"3"
+            };
             write!(
                 legend,
-                "<path d=\"M{:.1} {:.1}h14\" stroke=\"{}\" stroke-width=\"4\"/>",
+                "<path d=\"M{:.1} {:.1}{shape}\" stroke=\"{}\"/>",
                 place[0],
                 place[1] - 4.0,
                 &ink[..7]

@@ -32,7 +32,8 @@ pub struct Plot {
     /// Of the frame, in points.
     size: [f64; 2],
     marks: Vec<(Mark, String)>,
-    legend: Vec<(String, String)>,
+    /// Names, inks, and whether they stand for dots.
+    legend: Vec<(String, String, bool)>,
     colours: Option<Colours>,
 }
 
@@ -117,7 +118,10 @@ impl Plot {
             self.marks.last().filter(|last| last.0.is_visible()),
         );
         let is_new = self.legend.len() < 14 && self.legend.iter().all(|entry| entry.0 != name);
-        self.legend.extend(last.filter(|_| is_new).map(|last| (name, last.1.clone())));
+        self.legend.extend(
+            last.filter(|_| is_new)
+                .map(|last| (name, last.1.clone(), matches!(last.0, Mark::Dots(..)))),
+        );
         self
     }
 
