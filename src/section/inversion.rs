@@ -45,7 +45,7 @@ pub struct Inversion {
     pub points_per_wavelength: f64,
     /// How many times finer the last grid is.
     pub refinement: f64,
-    /// As in the lowest band.
+    /// As in the first stage.
     pub islands: IslandSettings,
     pub least_squares: bool,
     pub smoothing: f64,
@@ -144,7 +144,7 @@ impl Inversion {
 
     fn settings(&self, stage: Stage) -> IslandSettings {
         let is_near = self.least_squares && stage.kind != Kind::Uniform;
-        let share = if is_near { self.narrowing(stage).powi(2) } else { 1.0 };
+        let share = if is_near { 0.5 * self.narrowing(stage).powi(2) } else { 1.0 };
         let generations = (self.islands.generations as f64 * share).ceil() as usize;
         IslandSettings { generations, ..self.islands }
     }

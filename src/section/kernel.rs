@@ -63,9 +63,9 @@ fn hooke(&[c11, c12, c13, c33, c55]: &Moduli, [rr, hoop, zz, rz]: [Block; 4]) ->
 /// Sets the value before each row to `sign` times its mirror image, which is in column `image`.
 #[inline(always)]
 fn mirror(sheet: &mut Sheet, rows: usize, image: usize, sign: f32) {
-    for row in 0..rows {
-        let (first, values) = (sheet.index(row, 0), sheet.values_mut());
-        values[first - 1] = sign * values[first + image];
+    let (first, stride) = (sheet.index(0, 0), sheet.stride * WIDTH);
+    for row in sheet.values_mut()[first - 1..].chunks_exact_mut(stride).take(rows) {
+        row[0] = sign * row[1 + image];
     }
 }
 
@@ -127,28 +127,36 @@ impl<'a> Wavefield<'a> {
         let Self { medium, vacuum, rows, columns, relaxation, outward, downward, .. } = self;
         mirror(outward, rows.len(), 1, -1.0);
         mirror(downward, rows.len(), 0, 1.0);
-        let [radial, hoop, vertical, shear] =
-            self.stresses.each_mut().map(|sheet| &mut sheet.blocks[..]);
-        let (Vacuum { centre_links, corner_links, kinds, .. }, mechanisms) =
-            (vacuum, relaxation.len());
-        for (k, row) in rows.iter().enumerate() {
+        let (Vacuum { centre_links, corner_links, kinds, .. }, stride) = (vacuum, outward.stride);
+        let (length, mechanisms, memory) =
+            (rows.len() * stride, relaxation.len(), &mut self.memory[..]);
+        let (kinds, moduli, relaxation) = (&kinds[..], &medium.moduli[..], &relaxation[..]);
+        let [radial, hoop, vertical, shear] = &mut self.stresses;
+        let (radial, hoop) = (radial.view_mut(length), hoop.view_mut(length));
+        let (vertical, shear) = (vertical.view_mut(length), shear.view_mut(length));
+        let (rr, rr_links) = (outward.along(1, length), centre_links[0].along(0, length));
+        let (zz, zz_links) = (downward.down(1, length), centre_links[1].down(0, length));
+        let (zr, zr_links) = (downward.along(2, length), corner_links[0].along(1, length));
+        let (rz, rz_links) = (outward.down(2, length), corner_links[1].down(1, length));
+        let columns = &columns[..];
+        for (k, &row) in rows.iter().enumerate() {
             for (b, Columns { factors: column, curvature }) in columns.iter().enumerate() {
-                let (at, block) = (outward.start(k) + b, k * columns.len() + b);
+                let (at, block) = (k * stride + b, k * columns.len() + b);
                 let [rr, mean, zz, zr, rz] = match kinds[block] {
                     Kind::Vacuum => continue,
                     Kind::Interior => [
-                        difference(outward.along(at, 1)),
-                        midway(outward.along(at, 1)),
-                        difference(downward.down(at, 1)),
-                        difference(downward.along(at, 2)),
-                        difference(outward.down(at, 2)),
+                        difference(rr.at(at)),
+                        midway(rr.at(at)),
+                        difference(zz.at(at)),
+                        difference(zr.at(at)),
+                        difference(rz.at(at)),
                     ],
                     Kind::Rim => [
-                        strain(outward.along(at, 1), centre_links[0].along(at, 0)),
-                        hoop_strain(outward.along(at, 1), centre_links[0].along(at, 0)),
-                        strain(downward.down(at, 1), centre_links[1].down(at, 0)),
-                        strain(downward.along(at, 2), corner_links[0].along(at, 1)),
-                        strain(outward.down(at, 2), corner_links[1].down(at, 1)),
+                        strain(rr.at(at), rr_links.at(at)),
+                        hoop_strain(rr.at(at), rr_links.at(at)),
+                        strain(zz.at(at), zz_links.at(at)),
+                        strain(zr.at(at), zr_links.at(at)),
+                        strain(rz.at(at), rz_links.at(at)),
                     ],
                 };
                 let strains = [
@@ -157,10 +165,10 @@ impl<'a> Wavefield<'a> {
                     Block::splat(row.pace[0]) * zz,
                     column.pace[1] * zr + Block::splat(row.pace[1]) * rz,
                 ];
-                let mut change = hooke(&medium.moduli[block * (mechanisms + 1)], strains);
+                let mut change = hooke(&moduli[block * (mechanisms + 1)], strains);
                 for (n, &share) in relaxation.iter().enumerate() {
-                    let targets = hooke(&medium.moduli[block * (mechanisms + 1) + 1 + n], strains);
-                    let memory = &mut self.memory[block * mechanisms + n];
+                    let targets = hooke(&moduli[block * (mechanisms + 1) + 1 + n], strains);
+                    let memory = &mut memory[block * mechanisms + n];
                     for c in 0..4 {
                         let half = Block::splat(share) * (targets[c] - memory[c]);
                         let midstep = memory[c] + half;
@@ -183,28 +191,34 @@ impl<'a> Wavefield<'a> {
         mirror(radial, rows.len(), 0, 1.0);
         mirror(hoop, rows.len(), 0, -1.0);
         mirror(shear, rows.len(), 1, -1.0);
-        let (outward, downward) = (&mut self.outward.blocks[..], &mut self.downward.blocks[..]);
-        let Vacuum { centre_links, corner_links, kinds, .. } = vacuum;
-        for (k, row) in rows.iter().enumerate() {
+        let (Vacuum { centre_links, corner_links, kinds, .. }, stride) = (vacuum, radial.stride);
+        let (length, kinds, lightness) = (rows.len() * stride, &kinds[..], &medium.lightness[..]);
+        let (outward, downward) = (self.outward.view_mut(length), self.downward.view_mut(length));
+        let (rr, rr_links) = (radial.along(2, length), centre_links[0].along(1, length));
+        let (rz, rz_links) = (shear.down(1, length), corner_links[1].down(1, length));
+        let (zr, zr_links) = (shear.along(1, length), corner_links[0].along(1, length));
+        let (zz, zz_links) = (vertical.down(2, length), centre_links[1].down(1, length));
+        let (hoop, columns) = (hoop.along(2, length), &columns[..]);
+        for (k, &row) in rows.iter().enumerate() {
             for (b, Columns { factors: column, .. }) in columns.iter().enumerate() {
-                let (at, block) = (radial.start(k) + b, k * columns.len() + b);
+                let (at, block) = (k * stride + b, k * columns.len() + b);
                 let [rr, rz, zr, zz] = match kinds[block] {
                     Kind::Vacuum => continue,
                     Kind::Interior => [
-                        difference(radial.along(at, 2)) - midway(hoop.along(at, 2)),
-                        difference(shear.down(at, 1)),
-                        difference(shear.along(at, 1)),
-                        difference(vertical.down(at, 2)),
+                        difference(rr.at(at)) - midway(hoop.at(at)),
+                        difference(rz.at(at)),
+                        difference(zr.at(at)),
+                        difference(zz.at(at)),
                     ],
                     Kind::Rim => [
-                        force(radial.along(at, 2), centre_links[0].along(at, 1))
-                            - hoop_force(hoop.along(at, 2), centre_links[0].along(at, 1)),
-                        force(shear.down(at, 1), corner_links[1].down(at, 1)),
-                        force(shear.along(at, 1), corner_links[0].along(at, 1)),
-                        force(vertical.down(at, 2), centre_links[1].down(at, 1)),
+                        force(rr.at(at), rr_links.at(at))
+                            - hoop_force(hoop.at(at), rr_links.at(at)),
+                        force(rz.at(at), rz_links.at(at)),
+                        force(zr.at(at), zr_links.at(at)),
+                        force(zz.at(at), zz_links.at(at)),
                     ],
                 };
-                let [side, top] = medium.lightness[block];
+                let [side, top] = lightness[block];
                 outward[at] = column.kept[1] * Block::splat(row.kept[0]) * outward[at]
                     + side * (column.pace[1] * rr + Block::splat(row.pace[0]) * rz);
                 downward[at] = column.kept[0] * Block::splat(row.kept[1]) * downward[at]

@@ -12,7 +12,7 @@ const PADDING: usize = 2;
 /// One value for each cell. A block of padding precedes each row.
 #[derive(Clone)]
 pub struct Sheet {
-    pub blocks: Vec<Block>,
+    blocks: Vec<Block>,
     /// Blocks from one row to the next.
     pub stride: usize,
 }
@@ -25,7 +25,7 @@ impl Sheet {
 
     /// The first block of a row.
     #[inline(always)]
-    pub fn start(&self, row: usize) -> usize {
+    fn start(&self, row: usize) -> usize {
         (row + PADDING) * self.stride + 1
     }
 
@@ -44,23 +44,51 @@ impl Sheet {
         bytemuck::cast_slice_mut(&mut self.blocks)
     }
 
-    /// `N` neighbours along the row, from `back` cells before the block.
+    /// The blocks from the first row on; `length` of them, as of every view.
     #[inline(always)]
-    pub fn along<const N: usize>(&self, block: usize, back: usize) -> [Block; N] {
-        let (values, mut found) =
-            (&self.values()[block * WIDTH - back..][..WIDTH + N - 1], [Block::ZERO; N]);
-        for (shift, found) in found.iter_mut().enumerate() {
-            found.0.copy_from_slice(&values[shift..shift + WIDTH]);
-        }
-        found
+    pub fn view_mut(&mut self, length: usize) -> &mut [Block] {
+        let first = self.start(0);
+        &mut self.blocks[first..][..length]
     }
 
-    /// `N` neighbours down the column, from `back` rows above the block.
     #[inline(always)]
-    pub fn down<const N: usize>(&self, block: usize, back: usize) -> [Block; N] {
+    fn neighbours<const N: usize>(
+        &self,
+        back: usize,
+        step: usize,
+        length: usize,
+    ) -> Neighbours<'_, N> {
+        let mut views = [&[][..]; N];
+        for (shift, view) in views.iter_mut().enumerate() {
+            *view = &self.values()[self.index(0, 0) + shift * step - back * step..].as_chunks().0
+                [..length];
+        }
+        Neighbours(views)
+    }
+
+    /// `N` neighbours along the row, from `back` cells before.
+    #[inline(always)]
+    pub fn along<const N: usize>(&self, back: usize, length: usize) -> Neighbours<'_, N> {
+        self.neighbours(back, 1, length)
+    }
+
+    /// `N` neighbours down the column, from `back` rows above.
+    #[inline(always)]
+    pub fn down<const N: usize>(&self, back: usize, length: usize) -> Neighbours<'_, N> {
+        self.neighbours(back, self.stride * WIDTH, length)
+    }
+}
+
+/// Shifted views of a sheet. With one length for all, a block costs one bounds check.
+pub struct Neighbours<'a, const N: usize>([&'a [[f32; WIDTH]]; N]);
+
+impl<const N: usize> Neighbours<'_, N> {
+    /// `block` counts from the first row's first, padding included.
+    #[inline(always)]
+    pub fn at(&self, block: usize) -> [Block; N] {
         let mut found = [Block::ZERO; N];
-        for (shift, found) in found.iter_mut().enumerate() {
-            *found = self.blocks[block - back * self.stride + shift * self.stride];
+        for (found, view) in found.iter_mut().zip(&self.0) {
+            found.0 = view[block];
         }
         found
     }

@@ -88,9 +88,10 @@ impl Vacuum {
         };
         let (centre_links, corner_links) = (links(&centre, -1), links(&corner, 1));
         let kinds = cells(0).step_by(WIDTH).map(|(k, first)| {
-            let block = centre_links[0].start(k as usize) + first as usize / WIDTH;
+            let block = k as usize * centre_links[0].stride + first as usize / WIDTH;
             let is_whole = [&centre_links, &corner_links].iter().all(|[along, down]| {
-                let near = [along.along::<3>(block, 1), down.down::<3>(block, 1)];
+                let near =
+                    [along.along::<3>(1, block + 1).at(block), down.down(1, block + 1).at(block)];
                 near.as_flattened().iter().all(|links| links.0 == [1.0; WIDTH])
             });
             match (first..first + WIDTH as isize).all(|i| side(k, i) + top(k, i) == 0.0) {
