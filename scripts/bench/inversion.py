@@ -3,8 +3,9 @@
 import numpy as np
 from disba import PhaseDispersion
 from evodcinv import Curve, EarthModel, Layer
+from evodcinv._progress import ProgressBar
 
-from .common import MODEL_B, Array, in_turn, run, timed, with_relation
+from .common import CORES, MODEL_B, Array, in_turn, run, timed, use_cores, with_relation
 from .search import CURVE, job, ranges, worst_errors
 
 SITES = 1000
@@ -47,6 +48,8 @@ def model_b() -> None:
         errors["evodcinv"].append(worst_errors(found[0][None, :, 0], found[0][None, :, 2])[0])
         return seconds
 
+    vars(np)["Inf"] = np.inf  # evodcinv predates NumPy 2.
+    ProgressBar.file = None
     theirs(2)  # Compiles disba.
     mine, peer = in_turn(ours, theirs)
     print(f"Model B: jiban {mine:.2f} s (at worst {max(errors['jiban']):.2f}% off), evodcinv {peer:.0f} s", end="")
@@ -68,5 +71,8 @@ def survey(count: int) -> dict[str, str]:
 
 def main() -> None:
     model_b()
-    seconds = run(SURVEY, survey(SITES)).seconds
-    print(f"{SITES} sites with uncertainty, once: {seconds:.0f} s, or {60 * SITES / seconds:.0f} a core-minute", flush=True)
+    cores = max(len(CORES), 1)
+    use_cores(cores)
+    seconds = run(SURVEY, survey(SITES), threads=cores).seconds
+    print(f"{SITES} sites with uncertainty, once on {cores} cores: {seconds:.0f} s", end="")
+    print(f", or {60 * SITES / (cores * seconds):.0f} a core-minute", flush=True)

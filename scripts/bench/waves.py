@@ -18,7 +18,7 @@ QUAKE = """
 [steps.timed]
 task = "simulate"
 model = "{model}"
-duration_s = 1.2
+duration_s = 0.8
 max_frequency_hz = 3.5
 grid = {{ spacing_m = 100, x_m = [0, {0}], y_m = [0, {1}], depth_m = {2}, coarsen = false, absorbing_cells = {3} }}
 [[steps.timed.sources]]
@@ -66,9 +66,8 @@ def simulate(model: str, before: tuple[str, ...] = (), threads: int = 1, shape: 
 
 
 def ours(model: str, before: tuple[str, ...] = (), threads: int = 1, shape: tuple[int, ...] = SHAPE) -> float:
-    """Million cell updates a second, by the wall time of the whole step, set-up included."""
-    result = simulate(model, before, threads, shape).result
-    return float(result.cells * result.time_steps / result.wall_time_s / 1e6)
+    """Million cell updates a second in the time loop, with its sources, maps and checks."""
+    return float(simulate(model, before, threads, shape).result.cell_updates_per_s / 1e6)
 
 
 def devito(is_damped: bool, cores: int) -> Callable[[], float]:

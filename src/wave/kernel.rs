@@ -6,10 +6,11 @@ use super::absorber::{Absorber, Stretches};
 use super::block::Block;
 use super::field::{Strides, VELOCITY_STAGGER, View};
 use super::laws::{HalfStep, MECHANISM_BLOCKS};
+use super::lookahead::Lookahead;
 use super::medium::PlaneMedium;
 use super::stencil::{Gradient, RowStencils};
 use super::vertical::Vertical;
-use crate::simd::prefetch;
+use crate::simd::{prefetch, vectorised};
 
 /// What a plane of constant y keeps besides its fields.
 pub struct Plane {
@@ -52,14 +53,20 @@ impl Plane {
         self.absorbed.each_mut().map(|axes| &mut axes[axis][..])
     }
 
-    /// The variables at `index`, having asked for those that are `distance` further on.
-    #[inline(always)]
-    fn ahead(variables: &mut [[Block; 3]], index: usize, distance: usize) -> &mut [Block; 3] {
-        let later = variables.as_ptr().wrapping_add(index + distance).cast::<Block>();
-        for term in 0..3 {
-            prefetch(later.wrapping_add(term));
+    /// Asks for all that these rows need besides their fields.
+    pub fn look_ahead(&self, rows: Range<usize>, absorber: &Absorber, ahead: &mut Lookahead) {
+        let blocks = absorber.blocks.len();
+        let first_absorbing = absorber.rows.len() - self.absorbed[0][2].len() / blocks;
+        let below = |row: usize| row.saturating_sub(first_absorbing) * blocks;
+        let within = |width: usize| rows.start * width..rows.end * width;
+        let slots =
+            [within(absorber.side_blocks), within(blocks), below(rows.start)..below(rows.end)];
+        for axes in [&self.absorbed[0][..], &self.absorbed[1], &self.roughness] {
+            axes.iter()
+                .zip(&slots)
+                .for_each(|(variables, slots)| ahead.add(variables, slots.clone()));
         }
-        &mut variables[index]
+        self.medium.look_ahead(rows, blocks, ahead);
     }
 }
 
@@ -72,25 +79,21 @@ struct Update {
 }
 
 impl<S: HalfStep> Sweep<'_, S> {
-    /// `slot` is the block's place among the absorber's variables, and how far ahead to prefetch.
+    /// `slot` is the block's place among the absorber's variables.
     #[inline(always)]
     fn absorb<const AXIS: usize>(
         update: &mut Update,
         stretches: &Stretches<Block>,
         source: &RowStencils,
         plane: &mut Plane,
-        (slot, distance): (usize, usize),
+        slot: usize,
     ) {
-        let memory = Plane::ahead(
-            &mut plane.absorbed[usize::from(S::ADVANCES_STRESS)][AXIS],
-            slot,
-            distance,
-        );
+        let memory = &mut plane.absorbed[usize::from(S::ADVANCES_STRESS)][AXIS][slot];
         for (term, (_, half)) in S::TERMS[AXIS].into_iter().enumerate() {
             stretches[half].apply(&mut update.gradient[AXIS][term], &mut memory[term]);
         }
         let Some(roughness) = plane.roughness.get_mut(AXIS) else { return };
-        for (c, roughness) in Plane::ahead(roughness, slot, distance).iter_mut().enumerate() {
+        for (c, roughness) in roughness[slot].iter_mut().enumerate() {
             if S::ADVANCES_STRESS {
                 let weights = &stretches[VELOCITY_STAGGER[c][AXIS]].filter;
                 *roughness = source.fourth_difference(update.block, c, AXIS, weights);
@@ -100,15 +103,33 @@ impl<S: HalfStep> Sweep<'_, S> {
         }
     }
 
-    /// Advances row `k` of plane `j`, whose fields are `target`. `is_cached` if both fields have just been used.
+    /// Advances these rows of plane `j`, whose fields are `target`. Without `ahead`, each fetches the next.
+    #[inline(never)]
+    pub fn rows(
+        &self,
+        source: View,
+        (target, plane): (&mut [Block], &mut Plane),
+        (j, rows): (usize, Range<usize>),
+        mut ahead: Option<&mut Lookahead>,
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in rows {
+                    self.row(source, target, plane, [j, k], ahead.as_deref_mut());
+                }
+            },
+        );
+    }
+
     #[inline(always)]
-    pub fn row(
+    fn row(
         &self,
         source: View,
         target: &mut [Block],
         plane: &mut Plane,
         [j, k]: [usize; 2],
-        is_cached: bool,
+        mut ahead: Option<&mut Lookahead>,
     ) {
         let Self { step, absorber, .. } = *self;
         let stencils = [&self.vertical.stencils[0][k], &self.vertical.stencils[1][k]];
@@ -119,12 +140,12 @@ impl<S: HalfStep> Sweep<'_, S> {
             target[k * next_row..][..next_row].split_at_mut(S::COMPONENTS * stride + 1);
         let (variables, junction) = (step.memory_variables(), self.vertical.junctions[k]);
         let (across_y, across_z) = (absorber.planes[j].as_ref(), absorber.rows[k].as_ref());
-        prefetch(plane.medium.entries.as_ptr().wrapping_add((k + 2) * blocks));
 
         for b in self.blocks.clone() {
-            // Rows are too short for the processor to see the pattern: this doubles the speed.
             let memory = &mut memory[b * variables..][..variables];
-            if !is_cached {
+            if let Some(ahead) = &mut ahead {
+                ahead.fetch();
+            } else {
                 for block in memory.as_chunks::<MECHANISM_BLOCKS>().0.iter().flatten() {
                     prefetch((&raw const *block).wrapping_add(next_row));
                 }
@@ -146,33 +167,15 @@ impl<S: HalfStep> Sweep<'_, S> {
                 }
             }
             if let Some((slot, stretches)) = &absorber.blocks[b] {
-                Self::absorb::<0>(
-                    &mut update,
-                    stretches,
-                    &source,
-                    plane,
-                    (k * sides + slot, 2 * sides),
-                );
+                Self::absorb::<0>(&mut update, stretches, &source, plane, k * sides + slot);
             }
             if let Some((_, [node, half])) = across_y {
                 let stretches = [node.widened(), half.widened()];
-                Self::absorb::<1>(
-                    &mut update,
-                    &stretches,
-                    &source,
-                    plane,
-                    (k * blocks + b, blocks),
-                );
+                Self::absorb::<1>(&mut update, &stretches, &source, plane, k * blocks + b);
             }
             if let Some((slot, [node, half])) = across_z {
                 let stretches = [node.widened(), half.widened()];
-                Self::absorb::<2>(
-                    &mut update,
-                    &stretches,
-                    &source,
-                    plane,
-                    (slot * blocks + b, blocks),
-                );
+                Self::absorb::<2>(&mut update, &stretches, &source, plane, slot * blocks + b);
             }
             let entry = plane.medium.entries[k * blocks + b] as usize;
             let change = step.change(&update.gradient, &update.drag, &plane.medium, entry, memory);

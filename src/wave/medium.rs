@@ -1,10 +1,13 @@
 //! The coefficients of the grid's cells. Blocks that lie in one layer share theirs.
 
+use std::ops::Range;
+
 use super::absorber;
 use super::attenuation::Material;
 use super::averaging::{Cell, shares};
 use super::block::{Block, WIDTH};
 use super::grid::ZoneGrid;
+use super::lookahead::Lookahead;
 use super::patch::Patch;
 use super::vertical::{NEAR, Vertical};
 use crate::basin::Earth;
@@ -34,6 +37,19 @@ pub struct PlaneMedium {
     pub inertia: Vec<Inertia>,
     /// For each entry: the instant response to strain, then what each mechanism stores of it.
     pub moduli: Vec<[Block; MODULI]>,
+    /// How many entries there are before each row, and in all.
+    counts: Vec<usize>,
+}
+
+impl PlaneMedium {
+    /// Asks for the entries that these rows are the first to use.
+    pub fn look_ahead(&self, rows: Range<usize>, blocks: usize, ahead: &mut Lookahead) {
+        let [first, end] = [rows.start, rows.end].map(|row| self.counts[row]);
+        let levels = self.moduli.len() / self.inertia.len();
+        ahead.add(&self.moduli, first * levels..end * levels);
+        ahead.add(&self.inertia, first..end);
+        ahead.add(&self.entries, rows.start * blocks..rows.end * blocks);
+    }
 }
 
 pub struct Medium<'a> {
@@ -141,6 +157,7 @@ impl Medium<'_> {
         let mut plane = PlaneMedium::default();
         let mut shared = vec![[None; 2]; self.materials.len()];
         for k in 0..vertical.axis.count {
+            plane.counts.push(plane.inertia.len());
             // An interface acts on the cells around it too.
             let reach = 1.5 * zone.spacing();
             let (top, bottom) = (vertical.cells[0][k][0] - reach, vertical.cells[1][k][1] + reach);
@@ -162,6 +179,7 @@ impl Medium<'_> {
                 plane.entries.push(entry);
             }
         }
+        plane.counts.push(plane.inertia.len());
         plane.inertia.shrink_to_fit();
         plane.moduli.shrink_to_fit();
         plane

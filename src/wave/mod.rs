@@ -14,6 +14,7 @@ mod interpolation;
 mod junction;
 mod kernel;
 mod laws;
+mod lookahead;
 mod medium;
 mod monitor;
 mod patch;

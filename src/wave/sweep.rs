@@ -10,16 +10,18 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 
+use super::absorber::Absorber;
 use super::block::{Block, WIDTH};
-use super::field::{Field, HALO, View};
+use super::field::{Field, HALO, Strides, View};
 use super::halo::Crossing;
 use super::kernel::{Plane, Sweep};
 use super::laws::{HalfStep, StressStep, VelocityStep};
+use super::lookahead::Lookahead;
 use super::patch::Patch;
 use super::vertical::Vertical;
 use super::zone::{Frame, Zone};
 use crate::parallel::World;
-use crate::simd::{FlushDenormals, vectorised};
+use crate::simd::FlushDenormals;
 
 /// A pass covers this many blocks of each plane before it moves to the next, so that the planes under
 /// its stencils stay in the cache.
@@ -72,8 +74,8 @@ impl Schedule {
                     .map(|rows| [inner.clone(), start + HALO..end - HALO, rows]),
             );
         }
-        let tile_blocks = std::env::var("TILE").map_or(TILE_BLOCKS, |text| text.parse().unwrap());
-        let tile = all.end.div_ceil((all.end * inner.len()).div_ceil(tile_blocks).max(1)).max(8);
+
+        let tile = all.end.div_ceil((all.end * inner.len()).div_ceil(TILE_BLOCKS).max(1)).max(8);
         Self {
             seams,
             rim,
@@ -94,7 +96,7 @@ fn crossing<S: HalfStep>() -> Crossing {
 /// What a sweep needs of a frame, but for its halos.
 struct Parts<'a> {
     vertical: &'a Vertical,
-    absorber: &'a super::absorber::Absorber,
+    absorber: &'a Absorber,
     planes: &'a mut [Plane],
 }
 
@@ -120,14 +122,7 @@ impl Parts<'_> {
                 let _flush = FlushDenormals::new();
                 let sweep =
                     Sweep { step, target: strides, vertical, absorber, blocks: blocks.clone() };
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for k in rows.clone() {
-                            sweep.row(source.view(), fields, plane, [j, k], false);
-                        }
-                    },
-                );
+                sweep.rows(source.view(), (fields, plane), (j, rows.clone()), None);
             }
         });
     }
@@ -161,6 +156,7 @@ impl Parts<'_> {
         let parts = slabs.iter().filter(|_| !blocks.is_empty()).filter_map(|slab| {
             Some(Slab {
                 first: slab.start,
+                ahead: Lookahead::default(),
                 velocity: all_velocities.split_off_mut(..slab.len() * velocities.target.plane)?,
                 stress: all_stresses.split_off_mut(..slab.len() * stresses.target.plane)?,
                 planes: all_planes.split_off_mut(..slab.len())?,
@@ -179,17 +175,17 @@ struct Slab<'a> {
     velocity: &'a mut [Block],
     stress: &'a mut [Block],
     planes: &'a mut [Plane],
+    ahead: Lookahead,
 }
 
 impl Slab<'_> {
-    /// One row of the slab's plane `own`, from the slab's other field.
-    #[inline(never)]
-    fn row<S: HalfStep>(
+    /// Rows of the slab's plane `own`, from the slab's other field.
+    fn rows<S: HalfStep>(
         &mut self,
         sweep: &Sweep<S>,
-        other: super::field::Strides,
+        other: Strides,
         own: usize,
-        k: usize,
+        rows: Range<usize>,
     ) {
         let (source, target) = if S::ADVANCES_STRESS {
             (&*self.velocity, &mut *self.stress)
@@ -198,10 +194,34 @@ impl Slab<'_> {
         };
         let source = View { strides: other, values: cast_slice(source), first: self.first + HALO };
         let (target, plane) = (&mut target[own * sweep.target.plane..], &mut self.planes[own]);
-        vectorised(
-            #[inline(always)]
-            || sweep.row(source, target, plane, [self.first + own, k], !S::ADVANCES_STRESS),
-        );
+        sweep.rows(source, (target, plane), (self.first + own, rows), Some(&mut self.ahead));
+    }
+
+    /// Asks for what the tile's rows in plane `own` will be the first to need.
+    fn look_ahead(
+        &mut self,
+        own: usize,
+        tile: Range<usize>,
+        stresses: &Sweep<StressStep>,
+        velocity: Strides,
+    ) {
+        // Velocities follow two rows behind, and stencils reach two rows further.
+        let within = |strides: Strides, plane: usize, rows: Range<usize>| {
+            plane * strides.plane + rows.start * strides.row
+                ..plane * strides.plane + rows.end * strides.row
+        };
+        let [behind, further] = [HALO, 2 * HALO].map(|rows| tile.start.saturating_sub(rows));
+        self.ahead.clear();
+        if let Some(plane) = self.planes.get(own) {
+            plane.look_ahead(tile.clone(), stresses.absorber, &mut self.ahead);
+        }
+        self.ahead.add(self.stress, within(stresses.target, own, tile.clone()));
+        for row in further..tile.start {
+            let first = within(stresses.target, own, row..row).start;
+            self.ahead.add(self.stress, first..first + 6 * stresses.target.component);
+        }
+        self.ahead.add(self.velocity, within(velocity, own + HALO, behind..tile.end + HALO));
+        self.ahead.spread_over(2 * tile.len() * stresses.blocks.len());
     }
 
     fn advance(
@@ -214,16 +234,16 @@ impl Slab<'_> {
             (schedule, stresses.vertical.axis.count);
         let inner = HALO..self.planes.len() - HALO;
         for top in (0..count).step_by(*tile) {
+            let tile = top..count.min(top + tile);
             for own in inner.start..inner.end + HALO {
-                for k in top..count.min(top + tile) {
-                    if inner.contains(&own) {
-                        self.row(stresses, velocities.target, own, k);
-                    }
-                    if inner.contains(&(own - HALO)) {
-                        for behind in followers[k].max(rows.start)..followers[k + 1].min(rows.end) {
-                            self.row(velocities, stresses.target, own - HALO, behind);
-                        }
-                    }
+                self.look_ahead(own + 1, tile.clone(), stresses, velocities.target);
+                if inner.contains(&own) {
+                    self.rows(stresses, velocities.target, own, tile.clone());
+                }
+                if inner.contains(&(own - HALO)) {
+                    let behind =
+                        followers[tile.start].max(rows.start)..followers[tile.end].min(rows.end);
+                    self.rows(velocities, stresses.target, own - HALO, behind);
                 }
             }
         }

@@ -6,6 +6,8 @@ mod result;
 mod snapshots;
 mod sources;
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
 
 use super::basin::read_basin;
@@ -46,7 +48,7 @@ const KEYS: [&str; 14] = [
     "maps",
     "snapshots",
 ];
-/// Cell updates per second of one core, without attenuation; each mechanism adds a fifth.
+/// Cell updates per second of one core, without attenuation; each mechanism adds a tenth.
 const CORE_SPEED: f64 = 110e6;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -258,7 +260,7 @@ impl Task for Simulate {
             description,
             memory_per_rank: self.simulation.bytes_per_rank(resources.ranks),
             disk: self.simulation.output_bytes(),
-            core_seconds: grid.cells() * timing.steps() as f64 * (1.0 + 0.2 * mechanisms as f64)
+            core_seconds: grid.cells() * timing.steps() as f64 * (1.0 + 0.1 * mechanisms as f64)
                 / CORE_SPEED,
         }
     }
@@ -269,7 +271,7 @@ impl Task for Simulate {
         let frames = world.agree(wanted.then(open).transpose())?.flatten();
         let progress =
             Progress::new(step, self.simulation.timing.steps(), "time steps", world.is_root());
-        let mut watch = Watch { label: step, progress, frames };
+        let mut watch = Watch { label: step, progress, frames, first: None, pace: f64::NAN };
         let Some(motion) = self.simulation.run(world, checkpoints, &mut watch)? else {
             return Ok(None);
         };
@@ -280,7 +282,8 @@ impl Task for Simulate {
             Activity::Output
                 .during(|| snapshots::write(&mut draft, &self.simulation, snapshots, frames))?;
         }
-        let (result, warnings) = self.finish(step, motion);
+        let (mut result, warnings) = self.finish(step, motion);
+        result.set("cell_updates_per_s", self.simulation.grid.cells() * watch.pace);
         Ok(Some(Finished { draft: Some(draft), warnings, ..result.into() }))
     }
 }
@@ -290,10 +293,17 @@ struct Watch<'a> {
     label: &'a str,
     progress: Progress,
     frames: Option<Log>,
+    /// When the first step ended, which also fetched the memory, and how many have followed it.
+    first: Option<(Instant, f64)>,
+    /// Steps a second since then.
+    pace: f64,
 }
 
 impl Observer for Watch<'_> {
     fn stepped(&mut self) {
+        let (since, steps) = self.first.get_or_insert((Instant::now(), -1.0));
+        *steps += 1.0;
+        self.pace = *steps / since.elapsed().as_secs_f64().max(1e-9);
         self.progress.advance();
     }
 
