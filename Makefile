@@ -5,7 +5,7 @@ PYTHON := .venv/bin/python
 # scripts/setup.sh may have put Rust here.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: build setup run test test-field test-slurm test-mpich lint bench bench-search inputs figure
+.PHONY: build setup run test test-slow test-field test-outside test-sections test-slurm test-mpich lint bench bench-search bench-scaling inputs figure
 
 build: setup
 	cargo build --release --locked
@@ -20,9 +20,22 @@ run: build
 test: setup
 	cargo test --release --locked
 
+# The tests that take a minute each.
+test-slow: setup
+	cargo test --release --locked --lib --test jobs -- --ignored slowly
+
 # Real surveys, which ../shared/field must hold.
 test-field: setup
 	cargo test --release --locked --test jobs -- --ignored field
+
+# The report in Chromium, and the results in GMT and a CF checker.
+test-outside: setup
+	@scripts/setup.sh outside
+	cargo test --release --locked --test jobs -- --ignored outside
+
+# The three experiments of docs/section.md, at their full size.
+test-sections: setup
+	cargo test --release --locked --test jobs -- --ignored is_rebuilt
 
 # Starts a private one-node cluster, and stops it again.
 test-slurm: setup
@@ -53,6 +66,10 @@ bench-search: build
 	@scripts/setup.sh science
 	$(PYTHON) -m scripts.bench search
 
+bench-scaling: build
+	@scripts/setup.sh bench
+	$(PYTHON) -m scripts.bench scaling
+
 # Remakes the synthetic inputs of the examples.
 inputs: build
 	@scripts/setup.sh science
@@ -60,7 +77,9 @@ inputs: build
 	$(PYTHON) scripts/make_sites.py
 	$(PYTHON) scripts/make_gravity.py
 
-# Draws the results of `make run`.
-figure: run
-	@scripts/setup.sh science
-	$(PYTHON) scripts/plot_results.py out/tottori out/tottori/tottori.png
+# The README's picture.
+figure: build
+	test -d out/chain || $(JIBAN) new chain out/chain
+	$(JIBAN) run out/chain/job.toml --output out/chain/out
+	cd out/chain/out/report && $(CURDIR)/scripts/picture.sh fields-1-gravity.svg basin-*-bedrock-depth.svg \
+		quake-1-pgv.svg >$(CURDIR)/docs/chain.svg

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing. Without an argument: what the build and the tests need.
 # With `lint`, `science` or `bench`: the Python packages of scripts/requirements/, in .venv.
-# With `slurm` or `mpich`: those, for the tests that use them.
+# With `outside`, `slurm` or `mpich`: the programs of the tests that have those names.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -79,11 +79,15 @@ python_packages() {
 
 if [ $# -eq 0 ]; then
   system_packages
-    rust
+  rust
 elif [ "$1" = slurm ]; then
   PATH=$PATH:/usr/sbin
   has slurmctld && has slurmd && has sbatch && has munged ||
     install_debian slurmctld slurmd slurm-client slurm-wlm-basic-plugins munge
+elif [ "$1" = outside ]; then
+  has "${CHROMIUM:-chromium}" || install_debian chromium
+  has gmt || install_debian gmt
+  python_packages outside
 elif [ "$1" = mpich ]; then
   has mpicc.mpich || install_debian mpich libmpich-dev
 else

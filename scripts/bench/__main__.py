@@ -1,4 +1,4 @@
-"""Run the named benchmarks, or all but `search`."""
+"""Run the named benchmarks, or all but `search` and `scaling`."""
 
 import importlib
 import os

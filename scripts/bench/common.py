@@ -48,7 +48,9 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def run(steps: str, files: Mapping[str, str | bytes] | None = None, before: tuple[str, ...] = (), threads: int = 1) -> Run:
+def run(
+    steps: str, files: Mapping[str, str | bytes] | None = None, before: tuple[str, ...] = (), threads: int = 1
+) -> Run:
     """Runs a job whose step `timed` is the result. `before` is a launcher."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in {"job.toml": f"format = 1\nreport = false\n{steps}", **(files or {})}.items():

@@ -88,7 +88,10 @@ def devito(is_damped: bool, cores: int) -> Callable[[], float]:
 def beside(peer: Callable[[], float], cases: dict[str, Callable[[], float]]) -> float:
     theirs, *rates = in_turn(peer, *cases.values())
     for name, rate in zip(cases, rates, strict=True):
-        print(f"{name}: jiban {rate:.0f} million cell updates/s, Devito {theirs:.0f}, ratio {rate / theirs:.2f}", flush=True)
+        print(
+            f"{name}: jiban {rate:.0f} Mcell/s, Devito {theirs:.0f}, ratio {rate / theirs:.2f}",
+            flush=True,
+        )
     return rates[0]
 
 
@@ -99,7 +102,9 @@ def memory(rate: float) -> None:
     # Like the solver, this reads each byte once and writes it back.
     values = np.ones(250_000_000, np.float32)
     (seconds,) = in_turn(lambda: timed(lambda: np.multiply(values, np.float32(1.0001), out=values)))
-    print(f"memory traffic: jiban {2 * per_cell * rate / 1e3:.1f} GB/s, scaling an array {2 * values.nbytes / seconds / 1e9:.1f}")
+    print(
+        f"memory traffic: jiban {2 * per_cell * rate / 1e3:.1f} GB/s, scaling an array {2 * values.nbytes / seconds / 1e9:.1f}"
+    )
 
 
 def two_halves() -> float:

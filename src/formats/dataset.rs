@@ -100,6 +100,12 @@ impl Dataset {
         self.add(name, &[name], long_name, values)
     }
 
+    /// Adds the axis `depth`, in metres.
+    pub fn depth_axis(&mut self, depths: Vec<f64>) {
+        let axis = self.axis("depth", "depth below the ground", depths).unit("m");
+        axis.with("positive", "down").with("standard_name", "depth");
+    }
+
     pub fn add(
         &mut self,
         name: &str,

@@ -168,7 +168,8 @@ pub fn transfer(
         east.iter().zip(north).map(|(east, north)| of_east * east + of_north * north).collect()
     };
     let (surface, borehole) = (&event.surface[..2], &[mixed(cos, sin), mixed(-sin, cos)][..]);
-    let paths: [(_, fn(sh::Column) -> Complex64); 5] = [
+    type Gain = fn(sh::Column) -> Complex64;
+    let paths: [(_, Gain); 5] = [
         (surface, |_| 1.0.into()),
         (borehole, |_| 1.0.into()),
         (borehole, |column| column.buried.inv()),

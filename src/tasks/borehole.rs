@@ -5,9 +5,8 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
-use super::common::events::{
-    EVENT_KEYS, EventSites, Treated, event_rows, list_events, omissions, trigger,
-};
+use super::common::event_rows::{event_rows, list_events, omissions};
+use super::common::events::{EVENT_KEYS, EventSites, Treated, trigger};
 use super::common::layers;
 use super::common::responses::{add_frequency_axis, frequencies_or, window_or_default};
 use super::common::stations::{STATION_KEYS, Station};

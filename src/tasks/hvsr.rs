@@ -99,7 +99,8 @@ impl Hvsr {
             &["frequency"],
             part(1),
         );
-        let peaks: [(_, fn(&Peak) -> f64); 5] = [
+        type Part = fn(&Peak) -> f64;
+        let peaks: [(_, Part); 5] = [
             (["peak_frequency", "frequency of the mean curve's peak", "Hz"], |peak| peak.frequency),
             (["peak_amplitude", "height of that peak", "1"], |peak| peak.amplitude),
             (["peak_frequency_mean", "geometric mean of the windows' peaks", "Hz"], |peak| {

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
-use super::common::events::{EVENT_KEYS, EventSites, Treated, event_rows, list_events, omissions};
+use super::common::event_rows::{event_rows, list_events, omissions};
+use super::common::events::{EVENT_KEYS, EventSites, Treated};
 use super::common::stations::{STATION_KEYS, Station};
 use super::common::survey::{self, Finding};
 use super::simulate::{add_spectral_axes, component_axis, oscillators};

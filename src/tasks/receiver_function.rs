@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
-use super::common::events::{
-    EVENT_KEYS, EventSites, Treated, event_rows, list_events, omissions, trigger,
-};
+use super::common::event_rows::{event_rows, list_events, omissions};
+use super::common::events::{EVENT_KEYS, EventSites, Treated, trigger};
 use super::common::stations::{STATION_KEYS, Station};
 use super::common::survey::{self, Finding, Rows};
 use super::{Estimate, Finished, Run, Task};

@@ -176,7 +176,7 @@ impl Simulation {
         let frame_stride = self.snapshots.as_ref().map_or(1, |snapshots| snapshots.stride);
         let (mut saved_at, mut saved_step) = (Instant::now(), state.manifest.step);
 
-        for step in saved_step..timing.steps() {
+        for step in state.manifest.step..timing.steps() {
             let (State { solver, meters, manifest }, time) = (&mut state, timing.time(step));
             solver.begin_step(step, time, world);
             let sample = (step % timing.stride == 0).then(|| {

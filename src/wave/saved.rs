@@ -29,7 +29,9 @@ fn overlap(first: &Range<usize>, second: &Range<usize>) -> Range<usize> {
 }
 
 /// The runs of a piece by quantity and row, each with its first node.
-fn runs_of(words: &[u32]) -> Option<HashMap<[usize; 2], Vec<(usize, &[u32])>>> {
+type Runs<'a> = HashMap<[usize; 2], Vec<(usize, &'a [u32])>>;
+
+fn runs_of(words: &[u32]) -> Option<Runs<'_>> {
     let (mut runs, mut rest) = (HashMap::<_, Vec<_>>::new(), words.get(1..)?);
     while let Some((head, tail)) = rest.split_first_chunk::<4>() {
         let [quantity, row, first, count] = head.map(|word| word as usize);

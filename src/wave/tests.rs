@@ -181,7 +181,8 @@ fn soft_wet_ground_in_the_border_stays_stable() {
 }
 
 #[test]
-fn soft_wet_ground_in_the_border_stays_stable_over_a_coarse_zone() {
+#[ignore = "takes a minute"]
+fn slowly_soft_wet_ground_in_the_border_stays_stable_over_a_coarse_zone() {
     assert_stable_for_50_000_steps(grid(100.0, 300.0, 900.0, 12, &[10]));
 }
 
@@ -301,10 +302,16 @@ fn plane_wave_error(spacing: f64, upper: &[usize]) -> f64 {
 }
 
 #[test]
-fn a_plane_wave_rings_in_a_layer_as_it_should_and_converges() {
-    let errors =
-        [plane_wave_error(80.0, &[]), plane_wave_error(80.0, &[12]), plane_wave_error(20.0, &[])];
-    assert!(errors[0] < 0.02 && errors[1] < 0.02 && errors[2] < errors[0] / 12.0, "{errors:?}");
+fn a_plane_wave_rings_in_a_layer_as_it_should() {
+    let errors = [plane_wave_error(80.0, &[]), plane_wave_error(80.0, &[12])];
+    assert!(errors[0] < 0.02 && errors[1] < 0.02, "{errors:?}");
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn slowly_a_plane_wave_in_a_layer_converges() {
+    let errors = [80.0, 20.0].map(|spacing| plane_wave_error(spacing, &[]));
+    assert!(errors[1] < errors[0] / 12.0, "{errors:?}");
 }
 
 #[test]

@@ -110,3 +110,10 @@ fn no_value_makes_the_check_panic_or_hang() {
     }
     assert!(refused > 250, "{refused}");
 }
+
+#[test]
+fn too_many_sites_are_refused_before_their_files_are_read() {
+    let sandbox = sandbox("[steps.a]\ntask = 'hvsr'\nsites = 'sites.csv'\n");
+    sandbox.write("sites.csv", &format!("name,records\n{}", "a,b\n".repeat(1_000_001)));
+    sandbox.run(0, "out", &[]).expect(2).says("line 4: there are 1000001 sites");
+}

@@ -10,7 +10,8 @@ fn example(name: &'static str) -> impl Fn(&str) -> Stored {
 }
 
 #[test]
-fn models_a_and_b_follow_from_each_curve_but_not_from_one_number() {
+#[ignore = "takes a minute"]
+fn slowly_models_a_and_b_follow_from_each_curve_but_not_from_one_number() {
     let step = example("thesis-models");
     let a: [&[f64]; 2] = [&[200.0, 500.0, 1000.0, 0.0], &[300.0, 700.0, 1500.0, 3000.0]];
     let b: [&[f64]; 2] = [

@@ -12,6 +12,7 @@ mod gravity_field;
 mod invert;
 mod manual;
 mod noise;
+mod outside;
 mod products;
 mod records;
 mod report;

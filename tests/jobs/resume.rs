@@ -11,10 +11,10 @@ use crate::synthetic::Random;
 pub const SOIL: &str = "thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs\n150,1500,600,1900,60,30\n0,5400,3200,2400,200,100\n";
 /// With two zones, attenuation, seismograms, spectra and snapshots.
 pub const QUAKE: &str = "[steps.quake]\ntask = 'simulate'\nmodel = 'soil.csv'\nduration_s = 2.5\nmax_frequency_hz = 2\n\
-    grid = { spacing_m = 50, x_m = [0, 900], y_m = [0, 600], depth_m = 1500, absorbing_cells = 5 }\n\
+    grid = { spacing_m = 50, x_m = [0, 1200], y_m = [0, 750], depth_m = 2400, absorbing_cells = 5 }\n\
     receivers = [{ x_m = 425, y_m = 310 }, { x_m = 800, y_m = 100, depth_m = 900 }]\n\
     maps = { periods_s = [0.5, 1.0], band_hz = [0.3, 2] }\nsnapshots = { interval_s = 0.1, spacing_m = 100 }\n\
-    sources = [{ kind = 'point', x_m = 400, y_m = 300, depth_m = 1200, moment_n_m = 1e14, strike_deg = 20, dip_deg = 60, rake_deg = 40, \
+    sources = [{ kind = 'point', x_m = 400, y_m = 300, depth_m = 1500, moment_n_m = 1e14, strike_deg = 20, dip_deg = 60, rake_deg = 40, \
     moment_rate = { kind = 'triangle', duration_s = 1 } }]\n";
 pub const CURVE: &str =
     "frequency_hz,phase_velocity_m_s\n2,700\n3,620\n4,450\n5,320\n7,225\n10,196\n15,188\n";

@@ -1,6 +1,11 @@
 //! Jobs and results of each released format, which every later release must open.
 
+use std::fs;
+
+use crate::report::figure_texts;
+use crate::resume::{ending_in, files_under};
 use crate::sandbox::{ROOT, Sandbox, Stored, assert_close, relative_rms};
+use crate::templates::from_template;
 
 #[test]
 fn a_job_of_format_1_gives_what_it_gave_and_its_results_feed_new_steps() {
@@ -32,5 +37,85 @@ fn a_job_of_format_1_gives_what_it_gave_and_its_results_feed_new_steps() {
                     .all(|variable| fresh.0.variable(&variable.name()).is_some())
             );
         }
+    }
+}
+
+const SURVEYS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/format-1/surveys");
+
+/// Runs the stored job of surveys into `out`, with these changes.
+pub fn surveys(changes: &[&str]) -> Sandbox {
+    let sandbox = from_template("chain");
+    sandbox.write("job.toml", &fs::read(format!("{SURVEYS}/job.toml")).unwrap());
+    sandbox.run(0, "out", changes).expect(0);
+    sandbox
+}
+
+fn copy(from: &str, sandbox: &Sandbox, to: &str) {
+    for path in files_under(from.as_ref()) {
+        let name = format!("{to}/{}", path.strip_prefix(from).unwrap().display());
+        sandbox.write(&name, &fs::read(&path).unwrap());
+    }
+}
+
+#[test]
+fn results_of_surveys_in_format_1_feed_new_steps_and_a_report() {
+    let of = |step: &str| format!("'{SURVEYS}/{step}.nc'");
+    let changes = [
+        format!("profiles.sites=[{}]", ["curves", "spectra", "stacks", "ratio"].map(of).join(", ")),
+        format!("basement.gravity={}", of("fields")),
+        format!("basin.basement={}", of("basement")),
+        format!("section.shots.1.records={}", of("blow")),
+    ];
+    let sandbox = surveys(&changes.each_ref().map(String::as_str));
+    copy(SURVEYS, &sandbox, "stored");
+    for path in ending_in(&sandbox.path("stored"), "nc") {
+        let (stored, fresh) = (
+            Stored::open(&path),
+            sandbox.open(&format!("out/{}", path.file_name().unwrap().display())),
+        );
+        assert!(stored.0.variables().all(|variable| fresh.0.variable(&variable.name()).is_some()));
+    }
+    // The true depths are 551.6 m and 3 m.
+    assert_close(&sandbox.open("out/profiles.nc").values("bedrock_depth"), &[551.6], 0.05);
+    assert_close(&sandbox.open("out/section.nc").values("mean_thickness")[..1], &[3.0], 0.1);
+    let [fresh, stored] = ["out", "stored"]
+        .map(|folder| sandbox.open(&format!("{folder}/sweep.nc")).values("bedrock_depth"));
+    assert!(relative_rms(&fresh, &stored) < 0.01);
+
+    sandbox.jiban(0, &["report", "stored"]).expect(0);
+    let figures = figure_texts(&sandbox, "stored/report");
+    for wanted in [
+        "response of large",
+        "surface over borehole",
+        "response spectra",
+        "waveform fit",
+        "the section",
+    ] {
+        assert!(figures.iter().any(|words| words.contains(wanted)), "no figure has `{wanted}`");
+    }
+}
+
+#[test]
+fn checkpoints_of_format_1_resume() {
+    let (folder, sandbox) = (format!("{ROOT}/tests/data/checkpoint-1"), Sandbox::new(""));
+    copy(&format!("{folder}/stopped"), &sandbox, "out");
+    let run =
+        |output| sandbox.jiban(0, &["run", &format!("{folder}/job.toml"), "--output", output]);
+    let resumed = run("out");
+    resumed
+        .expect(0)
+        .says("resuming with 1 of 2 sites")
+        .says("resuming from the checkpoint of time step");
+    assert!(!resumed.log.contains("damaged"));
+    run("whole").expect(0);
+    for (step, name) in [
+        ("profiles", "thickness"),
+        ("quake", "velocity"),
+        ("quake", "pgv"),
+        ("quake", "snapshot_velocity"),
+    ] {
+        let [out, whole] = ["out", "whole"]
+            .map(|folder| sandbox.open(&format!("{folder}/{step}.nc")).values(name));
+        assert!(relative_rms(&out, &whole) < 1e-3, "{name}");
     }
 }

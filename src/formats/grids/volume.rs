@@ -153,10 +153,7 @@ pub fn write(path: &Path, basin: &Basin, frame: &Dataset) -> Result<()> {
         .help("make the model with a larger `spacing_m`"));
     }
     let mut header = axes(&basin.grid, false);
-    header
-        .axis("depth", "depth below the ground", depths.clone())
-        .unit("m")
-        .with("positive", "down");
+    header.depth_axis(depths.clone());
     header.merge(frame.clone());
     let mut draft = Draft::create(path)?;
     draft.put(&header)?;

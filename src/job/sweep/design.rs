@@ -100,7 +100,9 @@ impl Axis {
 }
 
 /// The keys, and for each member their values.
-pub fn read(sweep: &Section) -> Result<(Vec<(String, Setting)>, Vec<Vec<toml::Value>>)> {
+type Design = (Vec<(String, Setting)>, Vec<Vec<toml::Value>>);
+
+pub fn read(sweep: &Section) -> Result<Design> {
     let methods = [
         ("product", Method::Product),
         ("zip", Method::Zip),

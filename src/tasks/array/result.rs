@@ -10,7 +10,8 @@ use crate::tasks::common::survey::{Rows, site_frame};
 fn add_curves<T>(rows: &mut Rows<T>, prefix: &str, modes: impl Fn(&T) -> &Modes) {
     let name = |name: &str| format!("{prefix}{name}");
     let axes = ["mode", "frequency"];
-    let values: [(_, _, _, fn(Point) -> f64); 4] = [
+    type Part = fn(Point) -> f64;
+    let values: [(_, _, _, Part); 4] = [
         ("phase_velocity", "phase velocity of Rayleigh waves", "m s-1", |point| point.velocity),
         ("phase_velocity_std", "its standard deviation", "m s-1", |point| point.deviation),
         (

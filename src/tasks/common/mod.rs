@@ -1,6 +1,7 @@
 //! What several tasks read and write alike.
 
 pub mod context;
+pub mod event_rows;
 pub mod events;
 pub mod gathers;
 pub mod layers;
@@ -15,6 +16,7 @@ use crate::formats::settings::Setting;
 use crate::progress::bytes_text;
 
 const MOST_FREQUENCIES: usize = 1_000_000;
+const MOST_SITES: usize = 1_000_000;
 
 pub fn check_memory(needed: f64, limit: f64, what: &str) -> Result<()> {
     if needed <= limit {
@@ -26,6 +28,16 @@ pub fn check_memory(needed: f64, limit: f64, what: &str) -> Result<()> {
         bytes_text(limit)
     ))
     .help("make the step smaller or its grid coarser, or run it on more nodes"))
+}
+
+/// Before their files are read.
+pub fn check_site_count(setting: &Setting, count: usize) -> Result<()> {
+    if count <= MOST_SITES {
+        return Ok(());
+    }
+    Err(setting
+        .error(format!("there are {count} sites, and a step takes at most {MOST_SITES}"))
+        .help("divide them among several steps"))
 }
 
 /// A list, or `{ min, max, count }` spaced evenly in the logarithm; in rising order.

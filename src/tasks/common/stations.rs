@@ -147,6 +147,7 @@ fn from_table(
         [&[&NAME, &RECORDS, &CHANNELS, &AZIMUTH, &BOREHOLE_DEPTH], &POSITION_COLUMNS[..]].concat();
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
     let (name, records) = (table.require(&NAME)?, table.require(&RECORDS)?);
+    super::check_site_count(setting, table.rows.len())?;
     let folder = table.path.parent().unwrap_or(Path::new(""));
     let entries = table.rows.iter().map(|row| {
         let given = |column| table.find(column).filter(|field| !field.text(row).is_empty());

@@ -237,15 +237,16 @@ pub fn read(step: &Section, template: &Template, context: &mut Context) -> Resul
         bounds: Cache(HashMap::new()),
     };
     let kinds = reader.kinds.clone().unwrap_or_default();
-    let entries =
-        listing::read(&step.need("sites")?, &kinds, context)?.into_iter().map(|listing| {
-            let site = reader.site(&listing, context).map_err(|error| error.at(&listing.place));
-            Ok(SiteEntry {
-                name: listing.name,
-                position: listing.position,
-                site,
-                has_vp: !template.lacks_vp(),
-            })
-        });
+    let listings = listing::read(&step.need("sites")?, &kinds, context)?;
+    crate::tasks::common::check_site_count(&step.need("sites")?, listings.len())?;
+    let entries = listings.into_iter().map(|listing| {
+        let site = reader.site(&listing, context).map_err(|error| error.at(&listing.place));
+        Ok(SiteEntry {
+            name: listing.name,
+            position: listing.position,
+            site,
+            has_vp: !template.lacks_vp(),
+        })
+    });
     entries.collect()
 }

@@ -137,7 +137,7 @@ impl Invert {
             return;
         }
         let (depths, interfaces) = (&self.inversion.depths, (self.layers - 1).max(1));
-        result.axis("depth", "depth", depths.clone()).unit("m").with("positive", "down");
+        result.depth_axis(depths.clone());
         result.axis(
             "interface",
             "interface number; interface n is the base of layer n",

@@ -69,10 +69,7 @@ fn add_section(result: &mut Dataset, inversion: &Inversion, grounds: &[Ground]) 
         lowest.filter(|depth| depth.is_finite()).fold((span[1] - span[0]) / 4.0, f64::max);
     let depths = evenly([0.0, (1.25 * deepest).ceil()], STEPS[1]);
     result.axis("x", "place along the line", places.clone()).unit("m");
-    result
-        .axis("depth", "depth below the surface", depths.clone())
-        .unit("m")
-        .with("positive", "down");
+    result.depth_axis(depths.clone());
     result.axis("layer", "layer number", Values::numbered(layers));
     let elevations: Vec<f64> = places.iter().map(|x| surface.at(*x)).collect();
     result.add("elevation", &["x"], "elevation of the surface", elevations).unit("m");

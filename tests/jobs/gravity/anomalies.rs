@@ -271,7 +271,7 @@ fn bad_surveys_are_refused_with_their_place() {
     let sandbox = job("gravity = 'g.csv'");
     for (text, complaint) in [
         ("x,y,gravity_mgal\n0,0,1\n500,0,979800\n", "g.csv, line 3: gravity `979800` is outside"),
-        ("name,x,y,gravity\nA,0,0,1\nTotal,0,0,1\n", "line 3: name `Total` looks like"),
+        ("name,x,y,gravity\nA,0,0,1\nTotal,0,0,1\nB,9,9,1\n", "line 3: name `Total` looks like"),
         ("x,y,free_air_mgal\n0,0,1\n", "no heights"),
         ("x,y,magnetic_nt\n0,0,1\n", "no column `gravity_mgal`"),
         ("x,y,gravity\n1e6,0,1\n", "only 0 cell(s)"),
