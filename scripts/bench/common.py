@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
@@ -21,6 +22,13 @@ REPEATS = 3
 CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 # Thickness and Vs; the last row is the half-space.
 MODEL_B = np.loadtxt(ROOT / "inputs/models/model_b.csv", delimiter=",", skiprows=2)
+# A child starts with its parent's peak of memory, so a small process stands between.
+METER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Run(NamedTuple):
@@ -56,14 +64,12 @@ def run(
         for name, content in {"job.toml": f"format = 1\nreport = false\n{steps}", **(files or {})}.items():
             Path(scratch, name).write_bytes(content.encode() if isinstance(content, str) else content)
         command = [*before, JIBAN, "run", "job.toml", "--output", "out", "--threads", str(threads)]
-        with Path(scratch, "log").open("w") as log:
-            started = time.perf_counter()
-            process = subprocess.Popen(command, cwd=scratch, stderr=log)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds, process.returncode = time.perf_counter() - started, status
-        if status:
-            raise SystemExit(Path(scratch, "log").read_text())
-        return Run(xr.load_dataset(Path(scratch, "out/timed.nc")), seconds, 1024 * usage.ru_maxrss)
+        metered = [sys.executable, "-S", "-c", METER, *command]
+        done = subprocess.run(metered, cwd=scratch, capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        seconds, kilobytes = done.stdout.split()
+        return Run(xr.load_dataset(Path(scratch, "out/timed.nc")), float(seconds), 1024 * int(kilobytes))
 
 
 def with_relation(thickness: Array, vs: Array) -> Array:

@@ -50,8 +50,11 @@ BOWL = [
     for y in range(0, 23001, 1000)
     for interface in (1, 2)
 ]
+DAMPED = "h,vp,vs,density,qp,qs\n1000,4000,2000,2600,120,40\n0,6000,3464,2700,155.9,69.3\n"
+# The usual band of Q takes three relaxation mechanisms, and one decade takes two.
 FILES = {
-    "damped.csv": "h,vp,vs,density,qp,qs\n1000,4000,2000,2600,120,40\n0,6000,3464,2700,155.9,69.3\n",
+    "damped.csv": DAMPED,
+    "narrow.csv": DAMPED,
     "elastic.csv": "h,vp,vs,density\n1000,4000,2000,2600\n0,6000,3464,2700\n",
     "depths.csv": "x_m,y_m,interface,depth_m\n" + "".join(BOWL),
 }
@@ -60,6 +63,8 @@ FILES = {
 def simulate(model: str, before: tuple[str, ...] = (), threads: int = 1, shape: tuple[int, ...] = SHAPE) -> Run:
     nodes = (shape[0] - 2 * BORDER, shape[1] - 2 * BORDER, shape[2] - BORDER)
     job = QUAKE.format(*(100 * (count - 1) for count in nodes), BORDER, model=model)
+    if model == "narrow.csv":
+        job = job.replace("duration_s", "q_band_hz = [0.35, 3.5]\nduration_s")
     done = run(job + (BASIN if model == "@basin" else ""), FILES, before, threads)
     assert done.result.cells == np.prod(shape)
     return done
@@ -102,9 +107,8 @@ def memory(rate: float) -> None:
     # Like the solver, this reads each byte once and writes it back.
     values = np.ones(250_000_000, np.float32)
     (seconds,) = in_turn(lambda: timed(lambda: np.multiply(values, np.float32(1.0001), out=values)))
-    print(
-        f"memory traffic: jiban {2 * per_cell * rate / 1e3:.1f} GB/s, scaling an array {2 * values.nbytes / seconds / 1e9:.1f}"
-    )
+    solver, stream = 2 * per_cell * rate / 1e3, 2 * values.nbytes / seconds / 1e9
+    print(f"memory traffic: jiban {solver:.1f} GB/s, scaling an array {stream:.1f} GB/s")
 
 
 def two_halves() -> float:
@@ -120,7 +124,9 @@ def two_halves() -> float:
 def main() -> None:
     flat, basin = partial(ours, "damped.csv"), partial(ours, "@basin")
     avx2 = partial(flat, ("env", "JIBAN_SIMD=avx2"))
-    rate = beside(devito(True, 1), {"viscoelastic": flat, "in a basin": basin, "with AVX2 alone": avx2})
+    narrow = partial(ours, "narrow.csv")
+    cases = {"three mechanisms": flat, "in a basin": basin, "with AVX2 alone": avx2, "two mechanisms": narrow}
+    rate = beside(devito(True, 1), dict(cases))
     beside(devito(False, 1), {"elastic": partial(ours, "elastic.csv")})
     memory(rate)
     if len(CORES) < 2:

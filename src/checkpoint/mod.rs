@@ -10,6 +10,7 @@ mod volume;
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -107,9 +108,10 @@ impl Checkpoints {
         let (Some(folder), Some(path)) = (&self.folder, self.path(name)) else { return Ok(()) };
         let write = || {
             fs::create_dir_all(folder)?;
-            let mut file = std::io::BufWriter::new(
-                tempfile::Builder::new().suffix(".part").tempfile_in(folder)?,
-            );
+            // As open as the user's other files, so that a colleague can take the run over.
+            let mut builder = tempfile::Builder::new();
+            builder.suffix(".part").permissions(fs::Permissions::from_mode(0o666));
+            let mut file = std::io::BufWriter::new(builder.tempfile_in(folder)?);
             fill(&mut file)?;
             let file = file.into_inner()?;
             file.as_file().sync_all()?;

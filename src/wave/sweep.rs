@@ -53,9 +53,8 @@ impl Schedule {
             patch.neighbours.map(|sides| sides.map(|side| side.is_some()));
         let left = usize::from(west);
         let inner = left..if east { ((nx - HALO) / WIDTH).max(left) } else { blocks };
-        // Two slabs have a seam, with which a rank can keep busy while it waits for its halos.
-        let least = if west || east || south || north { 2 } else { 1 };
-        let count = rayon::current_num_threads().max(least).min(ny / (2 * HALO)).max(1);
+
+        let count = rayon::current_num_threads().min(ny / (2 * HALO)).max(1);
         let slabs: Vec<_> = (0..count).map(|n| n * ny / count..(n + 1) * ny / count).collect();
 
         let sides = [0..inner.start, inner.end..blocks].map(|blocks| [blocks, 0..ny, all.clone()]);

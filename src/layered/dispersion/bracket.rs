@@ -16,6 +16,8 @@ pub struct Bracket {
     guess: f64,
     /// The first such step.
     doubt: f64,
+    /// Whether such a step has just passed the root, so that the ends are close.
+    is_fresh: bool,
 }
 
 impl Sample {
@@ -36,6 +38,7 @@ impl Bracket {
             dropped: Sample::assumed(f64::NAN, 0),
             branch,
             reach: 0.0,
+            is_fresh: false,
             doubt,
             guess: if usable { guess } else { f64::NAN },
         }
@@ -49,9 +52,15 @@ impl Bracket {
         let (a, b, c) = (self.newest, self.opposite, self.dropped);
         let width = b.velocity - a.velocity;
         let unit = a.velocity / width.abs();
-        let mut share = 0.5;
+        // Roots crowd toward the slow end, so a wide bracket is halved in the logarithm.
+        let mut share =
+            if unit < 4.0 { 1.0 / (1.0 + (b.velocity / a.velocity).sqrt()) } else { 0.5 };
         if self.reach > 0.0 {
             share = (self.reach * unit).min(0.5);
+        } else if self.is_fresh && (a.count - b.count).abs() == 1 {
+            share = Some(a.value / (a.value - b.value))
+                .filter(|share| share.is_finite())
+                .unwrap_or(0.5);
         } else if (a.count - b.count).abs() == 1 && a.count == c.count {
             let position = width / (b.velocity - c.velocity);
             let rise = (a.value - b.value) / (c.value - b.value);
@@ -67,6 +76,7 @@ impl Bracket {
 
     pub fn narrow(&mut self, sample: Sample) {
         let same_side = (sample.count > self.branch) == (self.newest.count > self.branch);
+        self.is_fresh = !same_side && self.reach > 0.0;
         if same_side {
             self.dropped = self.newest;
             self.reach *= 3.0;

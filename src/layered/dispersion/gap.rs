@@ -13,6 +13,9 @@ const MARGIN: f64 = 0.01;
 /// Steps this short are taken on the count at the frequency itself.
 const SHORTEST_STEP: f64 = 1e-4;
 
+/// The share that is taken of the longest step that should succeed.
+const BOLD: f64 = 0.92;
+
 pub struct Gap {
     pub slow: Sample,
     pub fast: Sample,
@@ -20,6 +23,7 @@ pub struct Gap {
     cleared: f64,
     /// Length of the next step, as a share of the distance to the nearer root.
     boldness: f64,
+    boldest: f64,
 }
 
 pub enum Verdict {
@@ -33,11 +37,23 @@ impl Gap {
     /// None if the ends are too close to hide anything.
     pub fn new(slow: Sample, fast: Sample) -> Option<Self> {
         let cleared = slow.velocity * if slow.count > 0 { 1.0 + MARGIN } else { 1.0 };
-        let gap = Self { slow, fast, cleared, boldness: 0.5 };
+        let gap = Self { slow, fast, cleared, boldness: 0.5, boldest: 3.0 };
         (!gap.is_cleared()).then_some(gap)
     }
 
-    fn is_cleared(&self) -> bool {
+    /// Skips the wavenumbers at which no branch lies even below a frequency `ratio` times this one, given
+    /// that frequency's slowest `root`. Its own gap must then turn out to be empty.
+    pub fn lean_on(&mut self, root: f64, ratio: f64, slope: f64) {
+        let shown = root / ((1.0 + MARGIN) * ratio);
+        if self.slow.count == 0 && ratio > 1.0 && shown > self.cleared {
+            // Between the two roots the branch is nearly straight, and a step succeeds up to a boldness of U/(cL).
+            let rise = (ratio - 1.0) / (ratio * self.fast.velocity / root - 1.0);
+            self.boldest = (BOLD * rise / slope).clamp(0.5, 4.0);
+            (self.cleared, self.boldness) = (shown, self.boldest);
+        }
+    }
+
+    pub fn is_cleared(&self) -> bool {
         self.cleared * (1.0 + MARGIN) >= self.fast.velocity
     }
 
@@ -68,7 +84,7 @@ impl Gap {
         match samples.take(taken).filter(|sample| sample.count != count).last() {
             None => {
                 self.cleared *= 1.0 + step;
-                self.boldness = (self.boldness * 1.3).min(3.0);
+                self.boldness = (self.boldness * 1.3).min(self.boldest);
             }
             Some(&sample) if step == SHORTEST_STEP => return Verdict::Split(sample),
             Some(_) => self.boldness *= 0.45,

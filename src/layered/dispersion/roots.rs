@@ -93,11 +93,19 @@ pub fn backward_slope(model: &LayeredModel) -> f64 {
 
 impl RootSearch {
     pub fn run(&mut self, request: &Request) {
+        if !self.attempt(request, true) {
+            self.attempt(request, false);
+        }
+    }
+
+    /// With `leaning`, each frequency takes the next higher one's slowest root as final, which saves
+    /// half of the work. If a folded branch then turns up that may be wrong, and this gives false.
+    fn attempt(&mut self, request: &Request, leaning: bool) -> bool {
         let Request { model, wave, frequencies, modes, .. } = *request;
         self.roots.clear();
         self.roots.resize(frequencies.len() * modes, Root { velocity: f64::NAN, branch: 0 });
         if modes == 0 {
-            return;
+            return true;
         }
         let (slow, cutoff) = (Sample::assumed(slowest_possible(model), 0), cutoff(model));
         let slope = backward_slope(model);
@@ -120,14 +128,23 @@ impl RootSearch {
             .extend(self.spans.extract_if(.., |span| span.0 % self.stride != 0 && span.0 != last));
 
         // All roots that the count shows are found first: they make most gaps needless.
+        let mut has_leant = false;
         while self.open_spans(request) {
             self.trials.clear();
             if self.hunts.is_empty() {
+                if leaning && !std::mem::replace(&mut has_leant, true) {
+                    self.lean(request, slope);
+                }
                 for (frequency, gap) in &self.gaps {
                     gap.probe(omega(*frequency), slope, cutoff, &mut self.trials);
                 }
                 evaluate(model, wave, &self.trials, &mut self.samples);
                 self.advance_gaps();
+                if leaning && !self.spans.is_empty() {
+                    self.spans.clear();
+                    self.gaps.clear();
+                    return false;
+                }
             } else {
                 self.trials.extend(self.hunts.iter().map(|hunt| {
                     let velocity = hunt.bracket.trial(tolerance);
@@ -137,6 +154,22 @@ impl RootSearch {
                 self.advance_hunts(modes, tolerance);
             }
         }
+        true
+    }
+
+    fn lean(&mut self, &Request { frequencies, modes, .. }: &Request, slope: f64) {
+        self.gaps.retain_mut(|(own, gap)| {
+            for other in
+                [own.wrapping_sub(1), *own + 1].into_iter().filter(|&n| n < frequencies.len())
+            {
+                gap.lean_on(
+                    self.roots[other * modes].velocity,
+                    frequencies[other] / frequencies[*own],
+                    slope,
+                );
+            }
+            !gap.is_cleared()
+        });
     }
 
     /// Once the first roots are found, all the spans that waited for them are opened.

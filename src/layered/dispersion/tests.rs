@@ -137,6 +137,26 @@ fn backward_modes_are_found_and_no_steeper_than_the_search_assumes() {
 }
 
 #[test]
+fn a_dense_curve_has_the_roots_of_its_frequencies_one_by_one() {
+    let (mut rng, mut dispersion) = (Xoshiro256PlusPlus::seed_from_u64(3), Dispersion::default());
+    for case in 0..400 {
+        let (model, modes) = (wild_model(&mut rng), 1 + case % 2 * 2);
+        let mut frequencies: Vec<f64> = (0..70).map(|i| 0.3 * 1.07f64.powi(i)).collect();
+        frequencies[..case % 3 * 35].reverse();
+        let curve = dispersion.phase_velocity(&model, Wave::Rayleigh, &frequencies, modes).to_vec();
+        for (together, &frequency) in curve.chunks(modes).zip(&frequencies) {
+            let alone = dispersion.phase_velocity(&model, Wave::Rayleigh, &[frequency], modes);
+            let agree =
+                |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 1e-7 || a.is_nan() && b.is_nan();
+            assert!(
+                together.iter().zip(alone).all(agree),
+                "{frequency} Hz: {together:?}, {alone:?}, {model:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn identical_channels_give_every_root_twice() {
     let (wall, channel) = ([200.0, 1800.0, 900.0, 2000.0], [10.0, 500.0, 150.0, 1700.0]);
     let mut dispersion = Dispersion::default();
