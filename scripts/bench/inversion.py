@@ -62,7 +62,7 @@ def survey(count: int) -> dict[str, str]:
     rows = ["site,period_s,phase_velocity_m_s,std_m_s\n"]
     for site in range(count):
         thickness, vs = random.uniform(0.7, 1.4, (2, 3)) * [[30, 150, 0], [220, 550, 1500]]
-        exact = 1000 * PhaseDispersion(*with_relation(thickness, vs).T / 1000)(periods).velocity
+        exact = 1000 * PhaseDispersion(*with_relation(thickness, vs).T / 1000, dc=0.0005)(periods).velocity
         noisy = exact * random.normal(1, 0.02, exact.size)
         rows += [f"s{site},{t},{c},{0.02 * c}\n" for t, c in zip(periods, noisy, strict=True)]
     sites = "".join(f"s{site},curves.csv\n" for site in range(count))

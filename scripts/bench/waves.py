@@ -121,7 +121,7 @@ def two_halves() -> float:
         return 2 * min(pool.map(half, CORES[-2:]))
 
 
-def main() -> None:
+def one_core() -> None:
     flat, basin = partial(ours, "damped.csv"), partial(ours, "@basin")
     avx2 = partial(flat, ("env", "JIBAN_SIMD=avx2"))
     narrow = partial(ours, "narrow.csv")
@@ -129,8 +129,10 @@ def main() -> None:
     rate = beside(devito(True, 1), dict(cases))
     beside(devito(False, 1), {"elastic": partial(ours, "elastic.csv")})
     memory(rate)
-    if len(CORES) < 2:
-        return
+
+
+def two_cores() -> None:
+    flat, basin = partial(ours, "damped.csv"), partial(ours, "@basin")
     use_cores(2)
     os.environ["OMP_NUM_THREADS"] = "2"
     launcher = (str(ROOT / "scripts/mpirun.sh"), "2")
@@ -139,3 +141,9 @@ def main() -> None:
     beside(devito(True, 2), dict(cases))
     joined, apart = in_turn(ranks, two_halves)
     print(f"two ranks: {joined:.0f} million cell updates/s, two half-size runs {apart:.0f}, ratio {joined / apart:.2f}")
+
+
+def main() -> None:
+    one_core()
+    if len(CORES) > 1:
+        two_cores()
