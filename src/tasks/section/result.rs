@@ -68,7 +68,11 @@ fn add_section(result: &mut Dataset, inversion: &Inversion, grounds: &[Ground]) 
     let deepest =
         lowest.filter(|depth| depth.is_finite()).fold((span[1] - span[0]) / 4.0, f64::max);
     let depths = evenly([0.0, (1.25 * deepest).ceil()], STEPS[1]);
-    result.axis("x", "place along the line", places.clone()).unit("m");
+    result
+        .axis("x", "place along the line", places.clone())
+        .unit("m")
+        .with("axis", "X")
+        .with("standard_name", "projection_x_coordinate");
     result.depth_axis(depths.clone());
     result.axis("layer", "layer number", Values::numbered(layers));
     let elevations: Vec<f64> = places.iter().map(|x| surface.at(*x)).collect();
