@@ -88,13 +88,13 @@ impl Checkpoints {
 
     /// The root gets the results of items `0..count`. Those that an earlier run finished come from the
     /// journal of this name. `compute` gets the others on all ranks, and on the root must hand each
-    /// outcome to its second argument.
+    /// outcome to its second argument, which tells whether to go on.
     pub fn journalled<T: Serialize + DeserializeOwned>(
         &self,
         world: &World,
         (name, count): (&str, usize),
         mut advance: impl FnMut(),
-        compute: impl FnOnce(&[usize], &mut dyn FnMut(usize, Result<T>)),
+        compute: impl FnOnce(&[usize], &mut dyn FnMut(usize, Result<T>) -> bool),
     ) -> Result<Vec<T>> {
         let mut results: Vec<Option<T>> =
             (0..count).filter(|_| world.is_root()).map(|_| None).collect();
@@ -141,6 +141,7 @@ impl Checkpoints {
             {
                 failure = Some(error);
             }
+            failure.is_none()
         };
         if !waiting.is_empty() {
             compute(&waiting, &mut finished);
@@ -157,7 +158,7 @@ impl Checkpoints {
         world: &World,
         items: &[usize],
         work: impl Fn(usize) -> Result<T> + Sync,
-        finished: &mut dyn FnMut(usize, Result<T>),
+        finished: &mut dyn FnMut(usize, Result<T>) -> bool,
     ) {
         let unless_stopped =
             |n: usize| if is_asked_to_stop() { Err(Error::stopped()) } else { work(items[n]) };

@@ -24,9 +24,9 @@ pub struct Notebook<'a> {
 
 impl<'a> Notebook<'a> {
     pub fn open(checkpoints: &Checkpoints, title: &str, team: Option<&'a World>) -> Self {
-        let digest: String =
-            Sha256::digest(title)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-        let names = [0, 1].map(|turn| format!("{digest}-{turn}.search"));
+        let digest =
+            Sha256::digest(title).first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes));
+        let names = [0, 1].map(|turn| format!("{digest:016x}-{turn}.search"));
         let latest = || {
             let editions =
                 names.iter().filter_map(|name| checkpoints.load::<(u64, BTreeMap<_, _>)>(name));

@@ -88,6 +88,11 @@ impl Director {
         known.clone_from(&self.warned);
     }
 
+    /// Those of every file that its steps read.
+    pub fn checksums(&self) -> impl Iterator<Item = &str> {
+        self.drafts.iter().flat_map(|draft| &draft.inputs).map(|input| &*input.checksum)
+    }
+
     pub fn estimates(&self) -> impl Iterator<Item = (&str, Estimate)> {
         let steps = self.file.steps.iter().zip(&self.drafts);
         steps.map(|(step, draft)| (step.name(), draft.plan.task().estimate(&self.shared.resources)))

@@ -5,6 +5,7 @@ mod export;
 mod file;
 mod inspect;
 mod output;
+mod report;
 mod runner;
 mod slurm;
 mod status;
@@ -14,9 +15,10 @@ use std::path::PathBuf;
 
 pub use export::Export;
 pub use inspect::inspect;
+pub use report::report;
 pub use runner::{Outcome, Runner};
 pub use slurm::submit;
-pub use status::{report, status};
+pub use status::status;
 
 /// A job file, and how to run it.
 #[derive(Clone, Debug)]

@@ -13,6 +13,8 @@ use crate::tasks::{Prepared, checksum};
 
 /// The folder of the steps' checkpoints.
 pub const CHECKPOINTS: &str = "checkpoints";
+/// A file, since NFS does not pass the lock of a folder on to other nodes.
+const LOCK: &str = ".lock";
 /// A lock that `status` or a dying run holds is waited for this many times 50 ms.
 const PATIENCE: usize = 20;
 
@@ -62,10 +64,20 @@ impl OutputFolder {
         };
         std::fs::create_dir_all(path).map_err(unusable)?;
         tempfile::tempfile_in(path).map_err(unusable)?;
-        let lock = File::open(path).map_err(unusable)?;
-        // Some cluster file systems have no locks; that must not stop a run.
-        for tries in (0..).take_while(|_| matches!(lock.try_lock(), Err(TryLockError::WouldBlock)))
-        {
+        let lock =
+            File::options().append(true).create(true).open(path.join(LOCK)).map_err(unusable)?;
+        let is_taken = || match lock.try_lock() {
+            // Some cluster file systems have no locks; that must not stop a run.
+            Err(TryLockError::Error(error)) => {
+                log::warn!(
+                    "{} cannot be locked ({error}), so start no other run in it",
+                    path.display()
+                );
+                false
+            }
+            taken => taken.is_err(),
+        };
+        for tries in (0..).take_while(|_| is_taken()) {
             if tries == PATIENCE && !waits {
                 return Err(Error::run("another run is writing to this folder")
                     .in_file(path)
@@ -78,23 +90,15 @@ impl OutputFolder {
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
-    /// The results stand without it, so a report that fails is only a warning.
-    pub fn report(&self) {
-        match super::report(&self.path, &crate::report::Sites::Some) {
-            Ok(path) => log::info!("wrote {}", path.display()),
-            Err(error) => log::warn!("there is no report: {error}"),
-        }
-    }
-
     pub fn is_in_use(path: &Path) -> bool {
-        File::open(path).is_ok_and(|lock| lock.try_lock_shared().is_err())
+        File::open(path.join(LOCK)).is_ok_and(|lock| lock.try_lock_shared().is_err())
     }
 
     /// Those of other settings or inputs stay until the step is done, but are not used.
     pub fn checkpoints(&self, step: &str, fingerprint: &str, interval: f64) -> Checkpoints {
         let all = self.path.join(CHECKPOINTS).join(step);
         if all.exists() && !all.join(fingerprint).exists() {
-            log::info!("{step}: its checkpoint is of other settings or inputs, and is not used");
+            log::warn!("{step}: its checkpoint is of other settings or inputs, and is not used");
         }
         let own = all.join(fingerprint);
         Checkpoints::new(std::path::absolute(&own).unwrap_or(own), interval)

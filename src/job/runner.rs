@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Job;
 use super::director::{Director, Inherited, Performance, perform};
 use super::output::OutputFolder;
+use super::report::report_after_run;
 use super::sweep::Sweep;
 use crate::checkpoint::Listening;
 use crate::error::{Error, Result};
@@ -84,7 +85,9 @@ impl Runner {
                 .zip(folder.as_ref())
                 .map(|(director, folder)| Performance::new(director, folder, "", 0)),
         )?;
-        world.share(|| folder.iter().filter(|_| has_report).for_each(OutputFolder::report));
+        world.share(|| {
+            folder.iter().filter(|_| has_report).for_each(|folder| report_after_run(&folder.path))
+        });
         Ok(outcome)
     }
 }

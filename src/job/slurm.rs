@@ -44,7 +44,9 @@ wait "$launcher"
 status=$?
 if [ "$status" -eq 75 ] || { $is_warned && [ "$status" -gt 128 ]; }; then
   if ! $is_cancelled && [ "${SLURM_RESTART_COUNT:-0}" -lt "$requeues" ]; then
-    scontrol requeue "$SLURM_JOB_ID"
+        # One task of an array has the whole array's id, which would requeue them all.
+    task=${SLURM_ARRAY_TASK_ID:+${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID}
+    scontrol requeue "${task:-$SLURM_JOB_ID}"
   fi
 fi
 exit "$status"
@@ -233,7 +235,13 @@ impl Request {
             ("signal", format!("B:USR1@{}", (6 * minutes).clamp(20, 600))),
         ]);
         // sbatch refuses two ways of asking for memory.
-        if !self.directives.iter().any(|directive| directive.starts_with("--mem")) {
+        let is_memory = |directive: &String| {
+            directive
+                .split(['=', ' '])
+                .next()
+                .is_some_and(|option| ["--mem", "--mem-per-cpu", "--mem-per-gpu"].contains(&option))
+        };
+        if !self.directives.iter().any(is_memory) {
             options.push((
                 "mem-per-cpu",
                 format!("{}M", self.megabytes.unwrap_or(megabytes).div_ceil(threads)),
@@ -322,5 +330,12 @@ pub fn submit(job: &Job, is_dry_run: bool) -> Result<String> {
         writeln!(text, "Submitted batch job {id} for the shared steps").ok();
         options = vec![format!("--dependency=afterany:{id}")];
     }
-    Ok(format!("{text}Submitted batch job {}\n", sbatch(&path, &options)?))
+    let id = sbatch(&path, &options)?;
+    writeln!(text, "Submitted batch job {id}").ok();
+    // The last member to end writes the summary, unless it is killed.
+    if request.array.is_some() {
+        let last = sbatch(&path, &["--array=0".into(), format!("--dependency=afterany:{id}")])?;
+        writeln!(text, "Submitted batch job {last} for the summary").ok();
+    }
+    Ok(text)
 }

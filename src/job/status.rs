@@ -1,19 +1,18 @@
 //! What a run has done, as it notes it in its folder and as `jiban status` tells it.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::output::{CHECKPOINTS, OutputFolder};
-use super::sweep::{MEMBERS, SUMMARY};
+use super::sweep::MEMBERS;
 use crate::checkpoint::PROGRESS;
 use crate::error::{Error, Result};
 use crate::formats::{atomic, netcdf};
-use crate::report::Sites;
 
 const FILE: &str = ".status.toml";
-const NAME_THE_OUTPUT: &str = "name the `--output` of a run, such as out/<job name>";
+pub const NAME_THE_OUTPUT: &str = "name the `--output` of a run, such as out/<job name>";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -85,7 +84,7 @@ impl Status {
 }
 
 /// A word for the step's state, and what more there is to say.
-fn describe(folder: &Path, step: &StepStatus) -> (&'static str, String) {
+pub fn describe(folder: &Path, step: &StepStatus) -> (&'static str, String) {
     let saved = folder.join(CHECKPOINTS).join(&step.name).join(&step.fingerprint).join(PROGRESS);
     let saved = std::fs::read_to_string(saved)
         .map_or(String::new(), |progress| format!("; saved at {progress}"));
@@ -112,38 +111,6 @@ fn describe(folder: &Path, step: &StepStatus) -> (&'static str, String) {
             Err(_) => ("missing", "; its result is gone".into()),
         },
     }
-}
-
-/// Writes the report of an output folder, and gives its path.
-pub fn report(folder: &Path, sites: &Sites) -> Result<PathBuf> {
-    let status = Status::read(folder).unwrap_or_default();
-    let mut steps: Vec<String> = status.finished().map(str::to_owned).collect();
-    let is_result =
-        |name: &String| netcdf::read_attributes(&folder.join(format!("{name}.nc"))).is_ok();
-    if status.steps.is_empty() && status.members == 0 {
-        // Results that were copied here, or written by a release that kept no status.
-        let mut files: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().collect();
-        files.sort_by_key(|file| {
-            (file.metadata().and_then(|about| about.modified()).ok(), file.file_name())
-        });
-        steps.extend(
-            files.iter().filter_map(|file| {
-                Some(file.file_name().to_str()?.strip_suffix(".nc")?.to_owned())
-            }),
-        );
-    }
-    steps.extend((status.members > 0).then(|| SUMMARY.to_owned()));
-    steps.retain(is_result);
-    if steps.is_empty() {
-        return Err(Error::input("there are no results in this folder")
-            .in_file(folder)
-            .help(NAME_THE_OUTPUT));
-    }
-    let lacking = status.steps.iter().filter(|step| !steps.contains(&step.name)).map(|step| {
-        let (word, more) = describe(folder, step);
-        format!("{} has no result here: {word}{more}", step.name)
-    });
-    crate::report::write(folder, &steps, lacking.collect(), sites)
 }
 
 /// What is done, running and failed in an output folder.

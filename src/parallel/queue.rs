@@ -25,17 +25,19 @@ impl World {
         self.deal_each(count, work, |item, result| {
             finished(item, &result);
             results.push((item, result));
+            true
         });
         results.sort_by_key(|(item, _)| *item);
         results.into_iter().map(|(_, result)| result).collect()
     }
 
-    /// The same, with each result handed over on the root as it arrives.
+    /// The same, with each result handed over on the root as it arrives. Once `finished` gives false, no
+    /// further item is dealt.
     pub fn deal_each<T: Serialize + DeserializeOwned + Send>(
         &self,
         count: usize,
         work: impl Fn(usize) -> T + Sync,
-        mut finished: impl FnMut(usize, T),
+        mut finished: impl FnMut(usize, T) -> bool,
     ) {
         // The first items go round the ranks, so that few items still reach them all.
         let threads = self.all_gather(&self.pool.current_num_threads());
@@ -72,7 +74,7 @@ impl World {
                     None => running -= 1,
                 }
             }
-            while self.is_root() && arrived < count {
+            while self.is_root() && arrived < undealt.end {
                 let (item, result) = if let Some(result) = next_local(Duration::ZERO) {
                     undealt.next().map(start);
                     result
@@ -86,7 +88,9 @@ impl World {
                 } else {
                     continue;
                 };
-                finished(item, result);
+                if !finished(item, result) {
+                    undealt.end = undealt.start;
+                }
                 arrived += 1;
             }
         });
@@ -109,5 +113,19 @@ mod tests {
             assert_eq!(results, (0..count).map(|item| item * item).collect::<Vec<_>>());
             assert_eq!(seen, count);
         }
+    }
+
+    #[test]
+    fn nothing_more_is_dealt_after_a_refusal() {
+        let mut seen = 0;
+        World::alone(3).deal_each(
+            100,
+            |item| item,
+            |_, _| {
+                seen += 1;
+                seen < 10
+            },
+        );
+        assert_eq!(seen, 13);
     }
 }

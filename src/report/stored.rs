@@ -48,6 +48,19 @@ impl Stored {
         })
     }
 
+    /// Of a sweep, the values if all members that have any share them; otherwise as `all`.
+    pub fn common(&self, name: &str) -> &[f64] {
+        if self
+            .variable(name)
+            .is_none_or(|variable| variable.dimensions.first().is_none_or(|axis| axis != "member"))
+        {
+            return self.all(name);
+        }
+        let members = (0..self.length("member")).map(|member| self.part(name, &[member]));
+        let mut known = members.filter(|values| values.iter().any(|value| value.is_finite()));
+        known.next().filter(|first| known.all(|other| other == *first)).unwrap_or_default()
+    }
+
     pub fn number(&self, name: &str, places: &[usize]) -> f64 {
         self.part(name, places).first().copied().unwrap_or(f64::NAN)
     }

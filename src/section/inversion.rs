@@ -78,18 +78,30 @@ pub struct Trial {
 }
 
 /// Least squares from `start`, which gives the point that it ends at and the runs that it took.
-fn polish(mut objective: Objective, start: Vec<f64>, world: &World) -> (Vec<f64>, usize) {
-    let mut point = start;
-    for _ in 0..ITERATIONS {
-        let before = objective.misfit(&point, Accuracy::Full);
-        objective.prepare(&point, world);
-        let after = descend(&mut objective, &point, Accuracy::Full, 1);
-        point = after.point;
-        if after.misfit >= (1.0 - STALL) * before {
+fn polish(
+    mut objective: Objective,
+    start: Vec<f64>,
+    name: &str,
+    (notebook, world): (&mut Notebook, &World),
+) -> Result<(Vec<f64>, usize)> {
+    let (mut point, mut all_runs) = (start, 0);
+    for iteration in 0..ITERATIONS {
+        let (is_stalled, runs): (bool, usize);
+        (point, is_stalled, runs) =
+            notebook.once(&format!("{name}, iteration {iteration}"), |_, _| {
+                let before = objective.misfit(&point, Accuracy::Full);
+                // That is known from the last iteration, but for a resumed run, whose count must be the same.
+                objective.forward_runs = usize::from(iteration == 0);
+                objective.prepare(&point, world);
+                let after = descend(&mut objective, &point, Accuracy::Full, 1);
+                Ok((after.point, after.misfit >= (1.0 - STALL) * before, objective.forward_runs))
+            })?;
+        all_runs += runs;
+        if is_stalled {
             break;
         }
     }
-    (point, objective.forward_runs)
+    Ok((point, all_runs))
 }
 
 impl Inversion {
@@ -194,8 +206,12 @@ impl Inversion {
             } else {
                 (Window::Whole, trial.point.clone())
             };
-            let (end, runs) =
-                polish(Objective::new(&misfit, &window, stiffness(&trial.point)), start, world);
+            let (end, runs) = polish(
+                Objective::new(&misfit, &window, stiffness(&trial.point)),
+                start,
+                name,
+                (notebook, world),
+            )?;
             trial.point = window.outer(&self.unknowns, &end);
             trial.forward_runs += runs;
         }
@@ -231,11 +247,17 @@ impl Inversion {
     }
 
     /// Descends on the coarse grid, corrected by the fine one, for as long as the fine one gains by it.
-    fn refine(&self, trial: &mut Trial, stage: Stage, world: &World) -> Result<()> {
+    fn refine(
+        &self,
+        trial: &mut Trial,
+        stage: Stage,
+        name: &str,
+        (notebook, world): (&mut Notebook, &World),
+    ) -> Result<()> {
         let fine = self.misfit(&trial.point, stage)?;
         let mut coarse = self.misfit(&trial.point, Stage { kind: Kind::Section, ..stage })?;
         let mut residuals = fine.residuals(&trial.point);
-        for _ in 0..CORRECTIONS {
+        for correction in 0..CORRECTIONS {
             let stiffness = self.stiffness(energy(&residuals));
             let cost = |point: &[f64], residuals: &[f64]| {
                 energy(residuals) + stiffness * energy(&self.unknowns.roughness(point))
@@ -244,8 +266,9 @@ impl Inversion {
             let (end, runs) = polish(
                 Objective::new(&coarse, &Window::Whole, stiffness),
                 trial.point.clone(),
-                world,
-            );
+                &format!("{name}, correction {correction}"),
+                (notebook, world),
+            )?;
             let moved = fine.residuals(&end);
             let gain = 1.0 - cost(&end, &moved) / cost(&trial.point, &residuals);
             trial.forward_runs += runs + 2;
@@ -278,7 +301,7 @@ impl Inversion {
                     self.restart(&mut trial, stage, &name, (notebook, world))?;
                 }
                 match stage.kind {
-                    Kind::Refined => self.refine(&mut trial, stage, world)?,
+                    Kind::Refined => self.refine(&mut trial, stage, &name, (notebook, world))?,
                     _ => self.search(&mut trial, stage, &name, (notebook, world))?,
                 }
                 Ok(trial)

@@ -188,7 +188,7 @@ impl Inversion {
             let team = world.split(world.rank() % waiting.len());
             let profile = invert(site, Some(&team));
             world.collect(team.is_root().then_some((site, profile)), |led| {
-                led.into_iter().for_each(|(site, profile)| finished(site, profile));
+                led.into_iter().for_each(|(site, profile)| _ = finished(site, profile));
             });
         })
     }

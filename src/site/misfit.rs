@@ -96,7 +96,7 @@ impl Scale {
 }
 
 /// The upper of the two middle values.
-pub fn median(mut values: Vec<f64>) -> Option<f64> {
+pub fn upper_median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied()
 }
@@ -117,7 +117,7 @@ fn observations(
         matches!(kind, DataKind::Other(Spac | ReceiverFunction | AllPassReceiverFunction));
     let size = move |value: f64| if crosses { greatest } else { value.abs().max(1e-3 * greatest) };
     let assumed = ASSUMED_DEVIATIONS[usize::from(matches!(scale, Scale::Velocity | Scale::Linear))];
-    let typical = median(
+    let typical = upper_median(
         given.iter().filter_map(|&(value, deviation)| Some(deviation? / size(value))).collect(),
     );
     let typical = typical.unwrap_or(if site_has_deviations { assumed } else { 1.0 });
@@ -182,7 +182,7 @@ impl<'a> SiteProblem<'a> {
                 .map(|series| Probe::new(series.response, &series.points, &data.setup))
                 .collect(),
             observations: all,
-            whole_datum: median(shares).map_or(1.0, f64::recip),
+            whole_datum: upper_median(shares).map_or(1.0, f64::recip),
             model: space.middle(),
             dispersion: Dispersion::default(),
             predicted: Vec::new(),

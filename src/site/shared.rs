@@ -6,9 +6,9 @@
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::misfit::{SiteProblem, median};
+use super::misfit::{SiteProblem, upper_median};
 use super::{Inversion, Quantity, Site};
-use crate::checkpoint::Checkpoints;
+use crate::checkpoint::{Checkpoints, Notebook};
 use crate::error::Result;
 use crate::layered::LayeredModel;
 use crate::parallel::World;
@@ -37,12 +37,20 @@ struct Reduced {
     gradient: Vec<f64>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 struct State {
     speeds: Vec<f64>,
     models: Vec<LayeredModel>,
     squares: f64,
-    normal: DMatrix<f64>,
-    gradient: DVector<f64>,
+    /// The sums of the sites'.
+    normal: Vec<f64>,
+    gradient: Vec<f64>,
+}
+
+impl State {
+    fn matrix(&self) -> DMatrix<f64> {
+        DMatrix::from_column_slice(self.speeds.len(), self.speeds.len(), &self.normal)
+    }
 }
 
 struct Joint<'a> {
@@ -99,26 +107,56 @@ impl Joint<'_> {
             |_, _| (),
         );
         let parts: Vec<Reduced> = world.share(|| parts.into_iter().collect::<Option<_>>())?;
-        let count = layers.len();
+
         Some(State {
             speeds,
             squares: parts.iter().map(|part| part.squares).sum(),
             normal: parts
                 .iter()
-                .map(|part| DMatrix::from_column_slice(count, count, &part.normal))
-                .sum(),
-            gradient: parts.iter().map(|part| DVector::from_column_slice(&part.gradient)).sum(),
+                .map(|part| DVector::from_column_slice(&part.normal))
+                .sum::<DVector<f64>>()
+                .data
+                .into(),
+            gradient: parts
+                .iter()
+                .map(|part| DVector::from_column_slice(&part.gradient))
+                .sum::<DVector<f64>>()
+                .data
+                .into(),
             models: parts.into_iter().map(|part| part.model).collect(),
         })
     }
 
-    fn descend(&self, mut state: State) -> State {
-        let mut damping = 1e-4;
-        for _ in 0..ITERATIONS {
+    /// From these speeds and models, if their squares are below `ceiling`.
+    fn settle(
+        &self,
+        round: usize,
+        (speeds, models): (Vec<f64>, &[LayeredModel]),
+        ceiling: f64,
+    ) -> Result<Option<State>> {
+        let mut notebook =
+            Notebook::open(self.checkpoints, &format!("\0shared speeds {round}"), Some(self.world));
+        let state = notebook.once("descent", |notebook, page| {
+            let begun = notebook.recall(page).or_else(|| {
+                Some((0, 1e-4, self.state(speeds, models).filter(|first| first.squares < ceiling)?))
+            });
+            begun.map(|begun| self.descend(begun, notebook, page)).transpose()
+        })?;
+        notebook.keep().map(|()| state)
+    }
+
+    fn descend(
+        &self,
+        (first, mut damping, mut state): (usize, f64, State),
+        notebook: &mut Notebook,
+        page: &str,
+    ) -> Result<State> {
+        for iteration in first..ITERATIONS {
+            notebook.pause(page, || (iteration, damping, &state))?;
+            let (normal, gradient) = (state.matrix(), DVector::from_column_slice(&state.gradient));
             let ridge =
-                DMatrix::from_diagonal(&state.normal.diagonal().map(|term| damping * term + 1e-12));
-            let Some(step) =
-                (&state.normal + ridge).cholesky().map(|factor| factor.solve(&state.gradient))
+                DMatrix::from_diagonal(&normal.diagonal().map(|term| damping * term + 1e-12));
+            let Some(step) = (normal + ridge).cholesky().map(|factor| factor.solve(&gradient))
             else {
                 break;
             };
@@ -131,13 +169,13 @@ impl Joint<'_> {
                 .state(speeds.collect(), &state.models)
                 .filter(|next| next.squares < state.squares)
             {
-                Some(next) if next.squares > (1.0 - 1e-6) * state.squares => return next,
+                Some(next) if next.squares > (1.0 - 1e-6) * state.squares => return Ok(next),
                 Some(next) => (state, damping) = (next, damping / 10.0),
                 None if damping > 1e3 => break,
                 None => damping *= 20.0,
             }
         }
-        state
+        Ok(state)
     }
 
     fn fixed_sites(&self, state: &State) -> Vec<Site> {
@@ -176,18 +214,18 @@ impl Inversion {
     ) -> Result<Option<SharedSpeeds>> {
         let joint = Joint { inversion: self, sites, layers, world, checkpoints };
         let models = joint.search(sites, 0)?;
-        let typical =
-            |&layer: &usize| median(models.iter().map(|model| model.layers()[layer].vs).collect());
-        let first = joint.state(layers.iter().filter_map(typical).collect(), &models);
-        let Some(mut state) = first.map(|first| joint.descend(first)) else { return Ok(None) };
+        let typical = |&layer: &usize| {
+            upper_median(models.iter().map(|model| model.layers()[layer].vs).collect())
+        };
+        let speeds = layers.iter().filter_map(typical).collect();
+        let Some(mut state) = joint.settle(0, (speeds, &models), f64::INFINITY)? else {
+            return Ok(None);
+        };
         for round in 1..ROUNDS {
             let models =
                 joint.search(&joint.fixed_sites(&state).iter().collect::<Vec<_>>(), round)?;
-            match joint
-                .state(state.speeds.clone(), &models)
-                .filter(|next| next.squares < 0.999 * state.squares)
-            {
-                Some(next) => state = joint.descend(next),
+            match joint.settle(round, (state.speeds.clone(), &models), 0.999 * state.squares)? {
+                Some(next) => state = next,
                 None => break,
             }
         }
@@ -201,7 +239,7 @@ impl Inversion {
         } else {
             variance
         };
-        let covariance = state.normal.clone().cholesky().map(|factor| factor.inverse());
+        let covariance = state.matrix().cholesky().map(|factor| factor.inverse());
         let deviation = |n: usize| {
             covariance
                 .as_ref()

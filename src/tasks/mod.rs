@@ -31,7 +31,7 @@ use crate::geo::Projection;
 use crate::parallel::{Resources, World};
 pub use basin::read_basin;
 use common::context::{Context, Input};
-pub use common::context::{Shared, checksum};
+pub use common::context::{Shared, checksum, file_checksum};
 pub use common::layers::stored_sites;
 pub use common::places::{read_map_axes, read_projection, record_projection};
 

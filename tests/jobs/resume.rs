@@ -193,6 +193,56 @@ fn an_inversion_survives_kills_on_any_ranks() {
     survives_kills(&inversion(3), "profiles", 10);
 }
 
+/// Stops the run each time that it has saved something new, until it ends.
+fn survives_stops(job: &str, step: &str) {
+    let sandbox = sandbox(job);
+    sandbox.run(0, "whole", &[]).expect(0);
+    let saved = || -> Vec<_> {
+        ending_in(&sandbox.path("out"), "search")
+            .iter()
+            .map(fs::read)
+            .filter_map(Result::ok)
+            .collect()
+    };
+    let is_stopped = |turn: &usize| {
+        let (before, mut live) =
+            (saved(), Live::start(&sandbox, if turn % 8 == 3 { 2 } else { 0 }, "out"));
+        if live.lasts_until(|| saved() != before) {
+            std::thread::sleep(Duration::from_millis(3 * *turn as u64));
+            ranks_under(live.0.id()).into_iter().for_each(|rank| signal(rank, libc::SIGUSR1));
+        }
+        live.end().code == 75
+    };
+    assert!((0..).take_while(is_stopped).count() >= 2);
+    sandbox.run(0, "out", &[]).expect(0);
+    sandbox
+        .open(&format!("out/{step}.nc"))
+        .assert_same_as(&sandbox.open(&format!("whole/{step}.nc")));
+}
+
+#[test]
+fn shared_speeds_survive_stops() {
+    survives_stops(&(inversion(3) + "shared_vs = true\n"), "profiles");
+}
+
+#[test]
+fn a_section_survives_stops() {
+    let layers = |top: &str| {
+        format!(
+            "layers = [{{ {top}, vp_vs_ratio = 2, density_kg_m3 = 1800 }}, {{ vs_m_s = 350, vp_vs_ratio = 2, density_kg_m3 = 2000 }}]\n"
+        )
+    };
+    let job = format!(
+        "[steps.blow]\ntask = 'shot'\nsource = {{ x_m = 0, wavelet = {{ kind = 'ricker', frequency_hz = 15 }} }}\n\
+         receiver_x_m = [4, 8, 12, 16]\nduration_s = 0.3\nmax_frequency_hz = 40\n{}\
+         [steps.section]\ntask = 'section'\nshots = [{{ records = '@blow' }}]\nband_hz = [10, 22]\ntrials = 2\n\
+         search = {{ islands = 2, population = 6, generations = 2 }}\n{}",
+        layers("thickness_m = 3, vs_m_s = 150"),
+        layers("thickness_m = [2, 5], nodes = 2, blocks = 1, vs_m_s = [120, 200]")
+    );
+    survives_stops(&job, "section");
+}
+
 #[test]
 fn a_damaged_checkpoint_gives_way_to_the_one_before_and_a_changed_job_ignores_it() {
     let sandbox = sandbox(QUAKE);

@@ -65,7 +65,7 @@ fn wait_until(condition: impl Fn() -> bool) {
 fn submit(sandbox: &Sandbox, output: &str) -> String {
     slurm(&["sinfo"]).expect(0);
     let run = sandbox.jiban(0, &["submit", "job.toml", "--output", output]);
-    run.expect(0).stdout.split_whitespace().last().unwrap().to_owned()
+    run.expect(0).stdout.lines().last().unwrap().split(' ').nth(3).unwrap().to_owned()
 }
 
 fn queued(id: &str, field: &str) -> String {

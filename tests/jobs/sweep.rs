@@ -95,3 +95,34 @@ fn scenarios_in_groups_of_ranks_give_percentile_maps() {
         );
     }
 }
+
+const OF_SOIL: &str = "[steps.curves]\ntask = 'forward'\nmodel = 'soil.csv'\nfrequencies_hz = [9]\n";
+
+#[test]
+fn members_that_ran_on_other_inputs_are_not_summed_up() {
+    let sandbox = sandbox(&format!("sweep.vary.'curves.frequencies_hz.1' = [20, 30]\n{OF_SOIL}"));
+    let member =
+        |number| sandbox.jiban(0, &["run", "job.toml", "--output", "out", "--member", number]);
+    sandbox.run(0, "out", &[]).expect(0);
+    sandbox.write("soil.csv", "thickness_m,vp_m_s,vs_m_s,density_kg_m3\n0,1732.0508,1000,2000\n");
+    member("1").expect(0).says("the summary waits for 1 more");
+    assert!(sandbox.jiban(0, &["status", "out"]).stdout.contains("1 done, 1 waiting"));
+    sandbox.jiban(0, &["report", "out"]).expect(2);
+    member("2").expect(0);
+    // The Rayleigh speed of a Poisson solid.
+    assert_close(&sandbox.open("out/sweep.nc").values("phase_velocity"), &[919.402; 2], 1e-6);
+}
+
+#[test]
+fn unlike_members_and_any_names_still_get_a_summary_with_their_warnings() {
+    let steps =
+        ["鳥取", "倉吉"].map(|name| OF_SOIL.replace("curves", &format!("'{name}'"))).concat();
+    let vary =
+        "[sweep.vary]\n'鳥取.model' = ['soil.csv']\n'倉吉.model' = ['soil.csv', 'two.csv']\n";
+    let sandbox = sandbox(&(steps + vary));
+    sandbox.write("two.csv", "model,thickness_m,vp_m_s,vs_m_s,density_kg_m3,colour\na,0,2000,1000,2000,red\nb,0,2000,900,2000,blue\n");
+    sandbox.run(0, "out", &[]).expect(0).says("has other dimensions in some members");
+    let summary = sandbox.open("out/sweep.nc");
+    assert_eq!(summary.labels("parameter_倉吉_model"), ["soil.csv", "two.csv"]);
+    assert!(summary.text("warnings").contains("colour"), "{}", summary.text("warnings"));
+}

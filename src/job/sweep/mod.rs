@@ -3,7 +3,7 @@
 mod design;
 mod summary;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -11,12 +11,13 @@ use serde::{Deserialize, Serialize};
 use super::director::{Director, Inherited, Performance, perform};
 use super::file::{JobFile, full_key};
 use super::output::OutputFolder;
+use super::report::report_after_run;
 use super::status::{State, Status};
 use super::{Job, Outcome};
 use crate::checkpoint::is_asked_to_stop;
 use crate::error::{Error, Result};
 use crate::parallel::{Resources, World};
-use crate::tasks::checksum;
+use crate::tasks::{checksum, file_checksum};
 
 /// The folder of the members' folders, and the name of the summary.
 pub const MEMBERS: &str = "members";
@@ -34,7 +35,7 @@ pub struct Sweep {
     pub shared: Vec<String>,
     pub varied: Vec<String>,
     ranks_per_member: Option<usize>,
-    /// Of the steps and the sweep as they are written.
+    /// Of the steps and the sweep as they are written, and once it runs of their inputs too.
     fingerprint: String,
 }
 
@@ -176,19 +177,36 @@ impl Sweep {
         perform(team, team.agree(folder.as_ref().map(begin).transpose())?).map(drop)
     }
 
-    /// Each member's status, if it has run to its end or to an error.
+    /// Of the job with the files that this member reads, and those that the others name.
+    fn with_inputs(&self, job: &Job, director: &Director) -> String {
+        let folder = job.path.parent().unwrap_or(Path::new(""));
+        let values = self.members.iter().flatten().collect::<BTreeSet<_>>().into_iter();
+        let named = values.filter_map(|value| {
+            file_checksum(&folder.join(value.parse::<toml::Value>().ok()?.as_str()?)).ok()
+        });
+        let inputs: String = director.checksums().map(str::to_owned).chain(named).collect();
+        checksum((inputs + &self.fingerprint).as_bytes())
+    }
+
+    /// Each member's status, if it has run to its end or to an error, or was killed.
     fn endings(&self, root: &Path) -> impl Iterator<Item = Option<Status>> {
         (1..=self.members.len()).map(move |member| {
-            let status = Status::read(&Self::folder(root, member))
-                .filter(|status| status.job == self.fingerprint);
-            status
-                .filter(|status| status.unfinished().is_none_or(|step| step.state == State::Failed))
+            let folder = Self::folder(root, member);
+            let is_in_use = OutputFolder::is_in_use(&folder);
+            let mut status =
+                Status::read(&folder).filter(|status| status.job == self.fingerprint)?;
+            for step in
+                status.steps.iter_mut().filter(|step| step.state == State::Running && !is_in_use)
+            {
+                (step.state, step.message) = (State::Failed, "it was killed".into());
+            }
+            status.unfinished().is_none_or(|step| step.state == State::Failed).then_some(status)
         })
     }
 
     /// The shared steps, then the members in groups of ranks, then the summary. With `job.member` it
     /// is a task of a job array, which runs one member and holds the folder only when it must.
-    pub fn run(&self, job: &Job, world: &World, resources: Resources) -> Result<Outcome> {
+    pub fn run(mut self, job: &Job, world: &World, resources: Resources) -> Result<Outcome> {
         let (root, is_task) = (job.output_folder(), job.member.is_some());
         let mine: Vec<usize> =
             (1..=self.members.len()).filter(|&n| job.member.is_none_or(|own| own == n)).collect();
@@ -196,10 +214,12 @@ impl Sweep {
         let open = || {
             let mut director = self.director(job, resources)?;
             director.announce(&mut known);
+            self.fingerprint = self.with_inputs(job, &director);
             director.keep(&self.shared);
             Ok((director, OutputFolder::open(&root, is_task)?))
         };
         let (director, mut folder) = world.agree(world.is_root().then(open).transpose())?.unzip();
+        self.fingerprint = world.share(|| self.fingerprint.clone());
         let has_report = director.as_ref().is_some_and(|director| director.file.has_report);
         let begin = |(director, folder)| {
             Performance::new(director, folder, &self.fingerprint, self.members.len())
@@ -230,13 +250,16 @@ impl Sweep {
             all.iter().for_each(|(member, error)| log::warn!("member {member} failed: {error}"));
             stop.map_or(Ok(()), |stop| Err(stop.1))?;
             let folder = folder.map_or_else(|| OutputFolder::open(&root, true), Ok)?;
-            if is_task && self.endings(&root).any(|ending| ending.is_none()) {
+            let lacking =
+                if is_task { self.endings(&root).filter(Option::is_none).count() } else { 0 };
+            if lacking > 0 {
+                log::info!("{SUMMARY}: the summary waits for {lacking} more member(s)");
                 outcome.failures += all.len();
             } else {
-                let (path, failures) = self.summarise(job, &folder, &all, resources)?;
+                let (path, failures) = self.summarise(job, &folder, &all)?;
                 log::info!("{SUMMARY}: wrote {}", path.display());
                 outcome.results.push(path);
-                has_report.then(|| folder.report());
+                has_report.then(|| report_after_run(&folder.path));
                 outcome.failures += if is_task { all.len() } else { failures };
             }
             Ok(outcome)

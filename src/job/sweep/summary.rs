@@ -1,5 +1,6 @@
 //! The summary of a sweep: its members' parameters and results along `member`, and percentile maps.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::{SUMMARY, Sweep};
@@ -10,12 +11,17 @@ use crate::geo::Projection;
 use crate::job::Job;
 use crate::job::file::JobFile;
 use crate::job::output::{OutputFolder, stamp};
-use crate::parallel::Resources;
+
 use crate::signal::quantile;
 
 const PERCENTILES: [(&str, f64); 3] = [("p05", 0.05), ("p50", 0.5), ("p95", 0.95)];
 /// A variable with more values than this, over all members, is kept in single precision.
 const MOST_DOUBLES: usize = 1 << 20;
+
+/// In the whole summary. It does not follow the memory, so that the summary is the same on any ranks.
+const MOST_VALUES: usize = 300_000_000;
+/// Of the members' warnings, this many different ones are passed on.
+const MOST_WARNINGS: usize = 200;
 
 /// One variable of one step, for each member that has it: its shape and its values.
 struct Stack {
@@ -170,27 +176,45 @@ impl Sweep {
                 .iter()
                 .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
             let name =
-                key.trim_start_matches("steps.").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+                key.trim_start_matches("steps.").replace(|c: char| !c.is_alphanumeric(), "_");
+            let mut name = format!("parameter_{name}");
+            if summary.variables.iter().any(|variable| variable.name == name) {
+                name += &format!("_{}", index + 1);
+            }
             let values = numbers.map_or_else(|| Values::labels(texts), Values::Double);
-            summary
-                .add(&format!("parameter_{name}"), &["member"], key, values)
-                .with("key", key.as_str());
+            summary.add(&name, &["member"], key, values).with("key", key.as_str());
         }
     }
 
-    /// Reads one step of the members that are `sound`, keeping the variables that fit into `room` bytes.
+    /// Reads one step of the members that are `sound`, keeping the variables that fit into `room` values
+    /// and are laid out alike. Also gives the first member's attributes.
     fn stacks(
         &self,
         folder: &OutputFolder,
         step: &str,
         sound: &[bool],
-        room: &mut f64,
-    ) -> Result<(Vec<Stack>, Dataset, Vec<String>)> {
+        room: &mut usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Vec<Stack>, Dataset)> {
+        let mut told = HashSet::new();
         let (mut stacks, mut first, mut omitted) = (Vec::<Stack>::new(), None, Vec::new());
         for member in (0..sound.len()).filter(|&member| sound[member]) {
             let mut result =
                 netcdf::read(&Self::folder(&folder.path, member + 1).join(format!("{step}.nc")))?;
+            let own = result
+                .text_attribute("warnings")
+                .unwrap_or_default()
+                .replace("\n  help:", "; help:");
+            let fresh = own
+                .lines()
+                .filter(|line| told.len() < MOST_WARNINGS && told.insert(line.to_string()));
+            warnings.extend(
+                fresh.map(|line| format!("{step}, first in member {}: {line}", member + 1)),
+            );
             let mut variables = std::mem::take(&mut result.variables);
+            variables.sort_by_key(|variable| {
+                variable.name != "pgv" && variable.dimensions != [&*variable.name]
+            });
             variables
                 .retain(|variable| variable.name != "crs" && !omitted.contains(&variable.name));
             for mut variable in variables {
@@ -205,12 +229,24 @@ impl Sweep {
                     .iter()
                     .position(|stack| stack.like.name == variable.name)
                     .unwrap_or(stacks.len());
-                if index == stacks.len() {
-                    if !is_axis && 8.0 * size as f64 > *room {
-                        omitted.push(variable.name);
-                        continue;
-                    }
-                    *room -= 8.0 * size as f64;
+                let is_unlike = stacks
+                    .get(index)
+                    .is_some_and(|stack| stack.like.dimensions != variable.dimensions);
+                if is_unlike || index == stacks.len() && !is_axis && size > *room {
+                    let reason = if is_unlike {
+                        "has other dimensions in some members"
+                    } else {
+                        "is too large"
+                    };
+                    warnings.push(format!(
+                        "`{}` of {step} {reason}, so only the members' folders have it",
+                        variable.name
+                    ));
+                    stacks.retain(|stack| stack.like.name != variable.name);
+                    omitted.push(variable.name);
+                    continue;
+                } else if index == stacks.len() {
+                    *room = room.saturating_sub(size);
                     let is_single = !is_axis
                         && (size > MOST_DOUBLES
                             || variable.dimensions.ends_with(&["y".into(), "x".into()]));
@@ -233,7 +269,7 @@ impl Sweep {
             }
             first.get_or_insert(result);
         }
-        Ok((stacks, first.unwrap_or_default(), omitted))
+        Ok((stacks, first.unwrap_or_default()))
     }
 
     /// Writes the summary. Gives its path, and the number of members and of their sites that failed.
@@ -242,7 +278,6 @@ impl Sweep {
         job: &Job,
         folder: &OutputFolder,
         errors: &[(usize, Error)],
-        resources: Resources,
     ) -> Result<(PathBuf, usize)> {
         let (mut statuses, mut messages) = (Vec::new(), Vec::new());
         for (ending, member) in self.endings(&folder.path).zip(1..) {
@@ -278,11 +313,11 @@ impl Sweep {
         summary.add("member_message", &["member"], "why it failed", messages);
         self.add_parameters(&mut summary);
 
-        let (mut room, said) = (resources.memory_per_rank.unwrap_or(8e9) / 3.0, warnings.len());
+        let (mut room, said) = (MOST_VALUES, warnings.len());
         let mut projection = None;
         // The last step, which is what the sweep is for, keeps its variables' names and comes first.
         for (index, step) in self.varied.iter().rev().enumerate() {
-            let (stacks, about, omitted) = self.stacks(folder, step, &sound, &mut room)?;
+            let (stacks, about) = self.stacks(folder, step, &sound, &mut room, &mut warnings)?;
             let task = about.text_attribute("task").unwrap_or_default();
             let prefix =
                 if index == 0 { String::new() } else { format!("{}_", step.replace('-', "_")) };
@@ -293,20 +328,18 @@ impl Sweep {
                 ["simulate", "compare"].contains(&&*task),
                 &mut warnings,
             );
-            warnings.extend(omitted.iter().map(|name| {
-                format!(
-                    "`{name}` of {step} is too large for the summary; the members' folders have it"
-                )
-            }));
+
             projection = projection.or(about
                 .text_attribute("projection")
                 .and_then(|text| Projection::from_definition(&text)));
         }
-        warnings[said..].iter().for_each(|warning| log::warn!("{SUMMARY}: {warning}"));
+        let unsaid = warnings[said..].iter().filter(|warning| warning.starts_with('`'));
+        unsaid.for_each(|warning| log::warn!("{SUMMARY}: {warning}"));
         projection
             .into_iter()
             .for_each(|projection| crate::tasks::record_projection(&mut summary, projection));
         stamp(&mut summary, &JobFile::read(job, &mut Vec::new())?, [SUMMARY; 2]);
+        summary.set("fingerprint", self.fingerprint.as_str());
         summary.set("varied_steps", self.varied.join(" "));
         summary.set("warnings", warnings.join("\n"));
         summary.set("failures", failures as i32);

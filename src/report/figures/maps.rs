@@ -24,11 +24,14 @@ pub fn map(title: impl Into<String>) -> Plot {
 
 /// The corners of each subfault, with depth, in kilometres.
 pub fn subfaults(result: &Stored) -> Vec<[[f64; 3]; 4]> {
-    let corner = |n: usize, corner: usize| {
-        ["x", "y", "depth"]
-            .map(|axis| result.number(&format!("subfault_{axis}"), &[n, corner]) / 1e3)
-    };
-    (0..result.length("subfault")).map(|n| [0, 1, 2, 3].map(|own| corner(n, own))).collect()
+    let [x, y, depth] = ["x", "y", "depth"].map(|axis| result.common(&format!("subfault_{axis}")));
+    let corners: Vec<[f64; 3]> = x
+        .iter()
+        .zip(y)
+        .zip(depth)
+        .map(|((x, y), depth)| [x, y, depth].map(|length| length / 1e3))
+        .collect();
+    corners.as_chunks().0.to_vec()
 }
 
 /// The sites, and the top edge of the faults.
@@ -47,7 +50,7 @@ pub fn add_landmarks(plot: &mut Plot, result: &Stored) {
         .collect();
     plot.line(trace.clone(), "#ffffff", 4.0).line(trace, INKS[1], 2.2).named("top of the fault");
     for (kind, ink) in PLACES {
-        let [x, y] = ["x", "y"].map(|axis| kilometres(result.all(&format!("{kind}_{axis}"))));
+        let [x, y] = ["x", "y"].map(|axis| kilometres(result.common(&format!("{kind}_{axis}"))));
         if x.len() <= MOST_MARKED {
             plot.dots(points(&x, &y), ink, if x.len() > 100 { 0.7 } else { 2.2 })
                 .named(&format!("{kind}s"));

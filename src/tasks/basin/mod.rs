@@ -255,6 +255,10 @@ impl BuildBasin {
 }
 
 impl Task for BuildBasin {
+    fn revision(&self) -> u32 {
+        2
+    }
+
     /// Flat interfaces at the mean depths of their data.
     fn outline(&self) -> Dataset {
         let mut means: Vec<f64> = match &self.source {

@@ -122,8 +122,7 @@ impl Invert {
             .unit("1");
         let failures = statuses.iter().filter(|status| **status != 0).count();
         (result.add("status", &["site"], "how the site ended", statuses))
-            .with("flag_values", vec![0, 1, 2])
-            .with("flag_meanings", "done bad_input no_fit");
+            .flags("done bad_input no_fit");
         result.add("message", &["site"], "why the site failed, or what is doubtful", messages);
         fits::add(&mut result, &sites);
         self.add_search(&mut result, &sites);

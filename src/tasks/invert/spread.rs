@@ -4,18 +4,13 @@ use super::Invert;
 use super::result::Solved;
 use crate::formats::dataset::{Dataset, Values};
 use crate::layered::Layer;
+use crate::signal::mean_and_deviation;
 use crate::site::{Fit, PERCENTILES, Profile, Uncertainty};
 
 /// A variable's name and unit, and its place in a layer.
 type Property = (&'static str, &'static str, fn(&Layer) -> f64);
 const PROPERTIES: [Property; 2] =
     [("thickness", "m", |layer| layer.thickness), ("vs", "m s-1", |layer| layer.vs)];
-
-fn deviation(values: Vec<f64>) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0))
-        .sqrt()
-}
 
 impl Invert {
     /// Adds the axis `member`, and `prefix`_thickness, _vs and _misfit along it.
@@ -107,13 +102,13 @@ impl Invert {
                 let spread = sites.padded(self.layers, f64::NAN, |_, profile| {
                     (0..self.layers)
                         .map(|n| {
-                            deviation(
-                                profile
+                            mean_and_deviation(
+                                &profile
                                     .trials
                                     .iter()
                                     .map(|fit| of(&fit.model.layers()[n]))
-                                    .collect(),
-                            )
+                                    .collect::<Vec<_>>(),
+                            )[1]
                         })
                         .collect()
                 });

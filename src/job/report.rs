@@ -1,0 +1,55 @@
+//! Which results of an output folder belong in its report.
+
+use std::path::{Path, PathBuf};
+
+use super::status::{NAME_THE_OUTPUT, Status, describe};
+use super::sweep::SUMMARY;
+use crate::error::{Error, Result};
+use crate::formats::netcdf;
+use crate::report::Sites;
+
+/// Writes the report of an output folder, and gives its path.
+pub fn report(folder: &Path, sites: &Sites) -> Result<PathBuf> {
+    let status = Status::read(folder).unwrap_or_default();
+    let mut steps: Vec<String> = status.finished().map(str::to_owned).collect();
+    let is_result =
+        |name: &String| netcdf::read_attributes(&folder.join(format!("{name}.nc"))).is_ok();
+    if status.steps.is_empty() && status.members == 0 {
+        // Results that were copied here, or written by a release that kept no status.
+        let mut files: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().collect();
+        files.sort_by_key(|file| {
+            (file.metadata().and_then(|about| about.modified()).ok(), file.file_name())
+        });
+        steps.extend(
+            files.iter().filter_map(|file| {
+                Some(file.file_name().to_str()?.strip_suffix(".nc")?.to_owned())
+            }),
+        );
+    }
+    let summary = netcdf::read_attributes(&folder.join(format!("{SUMMARY}.nc"))).ok();
+    let is_summed_up = summary
+        .and_then(|own| own.text_attribute("fingerprint"))
+        .is_some_and(|own| own == status.job);
+    steps.extend((status.members > 0 && is_summed_up).then(|| SUMMARY.to_owned()));
+    steps.retain(is_result);
+    if steps.is_empty() {
+        return Err(Error::input("there are no results in this folder")
+            .in_file(folder)
+            .help(NAME_THE_OUTPUT));
+    }
+    let lacking = status.steps.iter().filter(|step| !steps.contains(&step.name)).map(|step| {
+        let (word, more) = describe(folder, step);
+        format!("{} has no result here: {word}{more}", step.name)
+    });
+    let unfinished = (status.members > 0 && !is_summed_up)
+        .then(|| "the sweep has no summary yet; `jiban status` shows its members".into());
+    crate::report::write(folder, &steps, lacking.chain(unfinished).collect(), sites)
+}
+
+/// The results stand without it, so a report that fails is only a warning.
+pub fn report_after_run(folder: &Path) {
+    match report(folder, &Sites::Some) {
+        Ok(path) => log::info!("wrote {}", path.display()),
+        Err(error) => log::warn!("there is no report: {error}"),
+    }
+}
