@@ -156,7 +156,7 @@ fn cross_validate(knots: MapGrid, penalty: &CscMatrix<f64>, data: &[Datum], choi
     let places: Vec<_> = data.chunk_by(|a, b| a.position == b.position).collect();
     let folds = FOLDS.min(places.len());
     if folds < 4 {
-        return 0.01;
+        return 10f64.powf(SMOOTHING_POWERS[choices.max(1) - 1]).min(0.01);
     }
     let errors = (0..folds).into_par_iter().map(|fold| {
         let part = |held_out: bool| {

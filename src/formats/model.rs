@@ -13,6 +13,7 @@ use crate::layered::{Layer, LayeredModel, MaterialRule, Relation, VpRule};
 pub const MOST_LAYERS: usize = 1000;
 
 const MODEL: Column = Column { names: &["model"], units: NONE };
+const LAYER: Column = Column { names: &["layer"], units: NONE };
 const THICKNESS: Column = Column { names: &["thickness", "h", "層厚"], units: LENGTH };
 const VP: Column = Column { names: &["vp", "p_velocity", "P波速度"], units: SPEED };
 const VS: Column = Column { names: &["vs", "s_velocity", "S波速度"], units: SPEED };
@@ -126,6 +127,16 @@ thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs,q_exponent
     )
 }
 
+/// By their numbers, unless those fall throughout, as when layers are counted from the bottom.
+fn sort_layers(table: &Table, rows: &mut Vec<&Row>) {
+    let numbered = rows.iter().map(|&row| Some((table.find(&LAYER)?.number(row).ok()?, row)));
+    let Some(mut numbered) = numbered.collect::<Option<Vec<_>>>() else { return };
+    if !numbered.is_sorted_by(|a, b| a.0 > b.0) {
+        numbered.sort_by(|a, b| a.0.total_cmp(&b.0));
+        *rows = numbered.into_iter().map(|own| own.1).collect();
+    }
+}
+
 pub fn read(file: &TextFile, relation: &Relation, warnings: &mut Warnings) -> Result<Models> {
     if model96::detect(file) {
         return model96::read(file, warnings);
@@ -133,8 +144,11 @@ pub fn read(file: &TextFile, relation: &Relation, warnings: &mut Warnings) -> Re
     if geopsy::detect(file) {
         return geopsy::read(file, warnings);
     }
-    let table =
-        Table::parse(file, &[&THICKNESS, &VP, &VS, &RHO, &QP, &QS, &Q_EXPONENT, &MODEL], warnings)?;
+    let table = Table::parse(
+        file,
+        &[&THICKNESS, &VP, &VS, &RHO, &QP, &QS, &Q_EXPONENT, &MODEL, &LAYER],
+        warnings,
+    )?;
     let (name, thickness) = (table.find(&MODEL), table.require(&THICKNESS)?);
     let (mut names, mut groups) = (Vec::new(), Vec::<Vec<&Row>>::new());
     let mut places = HashMap::new();
@@ -148,7 +162,8 @@ pub fn read(file: &TextFile, relation: &Relation, warnings: &mut Warnings) -> Re
         groups[place].push(row);
     }
     let (mut models, mut bottomed) = (Vec::new(), None);
-    for rows in &groups {
+    for rows in &mut groups {
+        sort_layers(&table, rows);
         let layers = rows.iter().map(|&row| {
             let thickness = if ["-", "∞"].contains(&thickness.text(row)) {
                 None
@@ -159,9 +174,17 @@ pub fn read(file: &TextFile, relation: &Relation, warnings: &mut Warnings) -> Re
         });
         let layers: Vec<_> = layers.collect::<Result<_>>()?;
         if layers.last().is_some_and(|(_, layer)| layer.thickness.is_normal()) {
-            bottomed = bottomed.or(rows.last());
+            bottomed = bottomed.or(rows.last().copied());
         }
         models.push(stack(file, layers)?);
+    }
+    let deepest = models.iter().map(LayeredModel::bedrock_depth).fold(0.0, f64::max);
+    let is_in_km = !thickness.has_unit() && table.require(&VS)?.factor == 1e3;
+    if deepest > 0.0 && (is_in_km && deepest < 100.0 || deepest < 2.0) {
+        let note = format!(
+            "the layers are {deepest:.1} m thick in all; if that is km, name the column `thickness_km`"
+        );
+        warnings.push(table.header_error(note).to_string());
     }
     warnings.extend(bottomed.map(|row| {
         let note =

@@ -30,6 +30,17 @@ pub fn has_decimal_comma(cell: &str) -> bool {
     cell.contains(',') && is_numeric(cell) && !could_group(&plain(cell), ',')
 }
 
+/// Whether a column reads like `900`, `1.250`: whole hundreds, and points only where thousands would part.
+pub fn groups_by_points<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
+    let (dotted, others): (Vec<_>, Vec<_>) =
+        cells.map(|cell| plain(cell)).partition(|cell| cell.contains('.'));
+    let is_hundreds =
+        |cell: &String| cell.parse().is_ok_and(|whole: i32| (100..1000).contains(&whole.abs()));
+    !dotted.is_empty()
+        && dotted.iter().all(|cell| could_group(cell, '.'))
+        && others.iter().any(is_hundreds)
+}
+
 /// The cell's value, or why it has none. `decimal_comma` is the habit of the table around it.
 pub fn parse(cell: &str, decimal_comma: bool) -> Result<f64, &'static str> {
     let number = plain(cell);

@@ -76,7 +76,7 @@ impl Setting {
         let invalid = |error: toml::de::Error| {
             Error::input(format!("this is not valid TOML: {}", error.message().trim()))
                 .at(place(error.span().map_or(0, |span| span.start)))
-                .help("check the quotes, brackets and commas, and that no key is given twice")
+                .help("check the quotes, brackets and commas, that no key is given twice, and that paths have / and not \\")
         };
         let source = DeValue::Table(DeTable::parse(&file.text).map_err(invalid)?.into_inner());
         let plain = toml::Value::Table(file.text.parse().map_err(invalid)?);

@@ -23,8 +23,12 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 pub fn read_up_to(path: &Path, largest: u64) -> Result<Vec<u8>> {
     let unreadable = |error: std::io::Error| {
-        Error::input(format!("cannot read {}: {error}", path.display()))
-            .help("check the path; it is relative to the file that names it")
+        Error::input(format!("cannot read {}: {error}", path.display())).help(
+            match path.to_string_lossy().contains(|c: char| c == '\\' || c.is_control()) {
+                true => "write the path with / between folders",
+                false => "check the path; it is relative to the file that names it",
+            },
+        )
     };
     if std::fs::metadata(path).map_err(unreadable)?.len() > largest {
         return Err(Error::input(format!("the file is larger than {} GiB", largest >> 30))

@@ -31,6 +31,10 @@ pub struct EventFacts {
     /// Degrees clockwise from north, from the site toward the epicentre.
     pub back_azimuth: Option<f64>,
     pub picks: Picks,
+    /// Which of the given picks those are.
+    pub pick_row: Option<usize>,
+    /// Whether the catalogue has the earthquake.
+    pub is_listed: bool,
 }
 
 pub struct Event {

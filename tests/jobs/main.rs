@@ -22,6 +22,7 @@ mod sandbox;
 mod section;
 mod section_field;
 mod simulate;
+mod slips;
 mod slurm;
 mod sources;
 mod stored;

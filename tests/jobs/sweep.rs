@@ -96,7 +96,8 @@ fn scenarios_in_groups_of_ranks_give_percentile_maps() {
     }
 }
 
-const OF_SOIL: &str = "[steps.curves]\ntask = 'forward'\nmodel = 'soil.csv'\nfrequencies_hz = [9]\n";
+const OF_SOIL: &str =
+    "[steps.curves]\ntask = 'forward'\nmodel = 'soil.csv'\nfrequencies_hz = [9]\n";
 
 #[test]
 fn members_that_ran_on_other_inputs_are_not_summed_up() {

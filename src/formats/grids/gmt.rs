@@ -7,6 +7,7 @@ use netcdf::{File, Variable};
 
 use super::{MOST_VALUES, looks_like_degrees};
 use crate::error::{Error, Result};
+use crate::formats::Warnings;
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::silence_hdf5;
 use crate::geo::{Axis, MapGrid, Raster};
@@ -104,11 +105,22 @@ pub(super) fn sides(file: &File, variable: &Variable) -> Reading<([Side; 2], boo
 }
 
 /// The first variable with one of these `names`, or else the first of two dimensions.
-pub fn read(path: &Path, names: &[&str]) -> Result<Raster> {
+pub fn read(path: &Path, names: &[&str], warnings: &mut Warnings) -> Result<Raster> {
     with_file(path, "give a 2D variable over x and y in metres, or over lon and lat", |file| {
         let maps = || file.variables().filter(|variable| variable.dimensions().len() == 2);
-        let named = maps().find(|map| names.contains(&&*map.name()));
+        let named = maps().find(|map| names.contains(&&*map.name().to_lowercase()));
+        let is_guess = named.is_none() && !names.is_empty();
         let map = named.or_else(|| maps().next()).ok_or("it has no 2D variable")?;
+        if is_guess && file.attribute("task").is_some() {
+            return Err(format!("it is a step's result without a map of `{}`", names[0]).into());
+        } else if is_guess && maps().count() > 1 {
+            warnings.push(format!(
+                "{}: no map is named `{}`, so the first is used, `{}`",
+                path.display(),
+                names[0],
+                map.name()
+            ));
+        }
         let ([x, y], in_degrees) = sides(file, &map)?;
         let lengths = [0, 1].map(|n| map.dimensions()[n].len());
         let (stored, strides) =

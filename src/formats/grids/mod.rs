@@ -56,7 +56,7 @@ fn no_grid_here(path: &Path) -> Error {
 /// A NetCDF or ESRI grid. `names` choose among several NetCDF variables.
 pub fn read_raster(path: &Path, names: &[&str], warnings: &mut Warnings) -> Result<Raster> {
     if is_netcdf(path) {
-        return gmt::read(path, names);
+        return gmt::read(path, names, warnings);
     }
     esri::read(&TextFile::decode(path, &read_bytes(path)?, warnings)?)
 }

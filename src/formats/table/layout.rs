@@ -148,6 +148,19 @@ pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
     Ok(Layout { header, rows: read_rows(file, &lines, first, delimiter)?, delimiter })
 }
 
+/// The line of a comment that could as well be a row with a name such as `#2`.
+pub fn hidden_row(file: &TextFile, rows: &[Row], delimiter: u8) -> Option<usize> {
+    let first = rows.first().filter(|row| delimiter != b' ' && !is_numeric(&row.cells[0]))?;
+    let is_row = |text: &str| {
+        text.starts_with(|c: char| c.is_ascii_digit())
+            && cells(text, delimiter).len() == first.cells.len()
+    };
+    (1..)
+        .zip(file.text.lines())
+        .find(|(_, line)| comment(line).is_some_and(is_row))
+        .map(|found| found.0)
+}
+
 fn read_rows(file: &TextFile, lines: &[&str], first: usize, delimiter: u8) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     let mut index = first;

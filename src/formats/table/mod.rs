@@ -101,7 +101,17 @@ fn join_units(header: &mut Row, units: &Row, columns: &[&Column]) -> bool {
 impl Table {
     /// `columns` are all that the caller understands; others are named in a warning.
     pub fn parse(file: &TextFile, columns: &[&Column], warnings: &mut Warnings) -> Result<Self> {
-        Self::laid_out(file, layout::detect(file, columns)?, columns, warnings)
+        Self::parse_renamed(file, columns, &[], warnings)
+    }
+
+    /// The same where the job names some `others` of the headings itself.
+    pub fn parse_renamed(
+        file: &TextFile,
+        columns: &[&Column],
+        others: &[&str],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        Self::laid_out(file, layout::detect(file, columns)?, (columns, others), warnings)
     }
 
     /// The same for a table that, if it has no header, may begin each row with a name.
@@ -114,7 +124,7 @@ impl Table {
         Self::laid_out(
             file,
             layout.map_or_else(|| layout::named_rows(file), Ok)?,
-            columns,
+            (columns, &[]),
             warnings,
         )
     }
@@ -122,7 +132,7 @@ impl Table {
     fn laid_out(
         file: &TextFile,
         layout: layout::Layout,
-        columns: &[&Column],
+        (columns, others): (&[&Column], &[&str]),
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let layout::Layout { mut header, mut rows, delimiter } = layout;
@@ -143,8 +153,15 @@ impl Table {
                 total.line
             ));
         }
+        warnings.extend(layout::hidden_row(file, &rows, delimiter).map(|line| {
+            format!("{}, line {line}: this is taken for a comment; if it is a row, put quotes around its name", file.path.display())
+        }));
+        let groups_thousands =
+            |n: usize| number::groups_by_points(rows.iter().filter_map(|row| row.cells.get(n)));
         let decimal_comma =
-            rows.iter().flat_map(|row| &row.cells).any(|cell| number::has_decimal_comma(cell));
+            rows.iter().flat_map(|row| &row.cells).any(|cell| number::has_decimal_comma(cell))
+                || delimiter == b';'
+                    && (0..rows.first().map_or(0, |row| row.cells.len())).any(groups_thousands);
         let table = Self { path: file.path.clone(), rows, header, spaced, decimal_comma };
         if table.rows.is_empty() {
             let usual: Vec<_> = columns.iter().map(|column| column.heading()).collect();
@@ -162,7 +179,9 @@ impl Table {
             }
         }
         let unused = headings.iter().filter(|heading| {
-            !heading.is_empty() && columns.iter().all(|column| column.factor(heading).is_none())
+            !heading.is_empty()
+                && !others.contains(&heading.as_str())
+                && columns.iter().all(|column| column.factor(heading).is_none())
         });
         let unused: Vec<_> = unused.map(|heading| format!("`{heading}`")).collect();
         if !unused.is_empty() {

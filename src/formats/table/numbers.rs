@@ -18,7 +18,19 @@ pub struct Numbers {
 
 /// Seconds since 1970 of a date and time; without an offset it is in UTC.
 pub fn timestamp(cell: &str) -> Option<f64> {
-    let cell = cell.trim().replace('/', "-");
+    // Spreadsheets leave out the zeros of 2024/5/1 9:00.
+    let padded = |part: &str| {
+        if part.len() == 2
+            && part.starts_with(|c: char| c.is_ascii_digit())
+            && part.ends_with(['-', ' ', ':'])
+        {
+            format!("0{part}")
+        } else {
+            part.to_owned()
+        }
+    };
+    let cell: String =
+        cell.trim().replace('/', "-").split_inclusive(['-', ' ', ':']).map(padded).collect();
     let exact = cell.parse::<jiff::Timestamp>().ok().or_else(|| {
         jiff::tz::Offset::UTC.to_timestamp(cell.parse::<jiff::civil::DateTime>().ok()?).ok()
     });

@@ -50,7 +50,7 @@ fn describe_layers(kind: &str, layers: &[Layer]) -> String {
 
 pub fn describe_netcdf(path: &Path) -> Result<String> {
     let Ok(in_degrees) = volume::is_in_degrees(path) else {
-        return gmt::read(path, &[]).map(|map| describe_raster(&map));
+        return gmt::read(path, &[], &mut Vec::new()).map(|map| describe_raster(&map));
     };
     let volume = volume::read(path, Window::EVERYWHERE)?;
     let [vs, vp, density] =

@@ -68,7 +68,10 @@ fn fields<'a>(
                 .error(format!("{} has no column `{name}`", table.path.display()))
                 .help(suggest(name, table.headings()))
         })?;
-        field.factor = column.factor(name).unwrap_or(1.0);
+        let last = name.split(|c: char| !c.is_alphanumeric()).rfind(|word| !word.is_empty());
+        let with_unit =
+            format!("{} {}", column.names[0], last.unwrap_or_default().replace("feet", "ft"));
+        field.factor = column.factor(name).or(column.factor(&with_unit)).unwrap_or(1.0);
         Ok(field)
     };
     if setting.is_list() && column.names == TERRAIN.names {
@@ -191,13 +194,16 @@ impl Survey {
         let (path, main) = (context.path(&source)?, quantities[0][0]);
         let map = if netcdf::is_netcdf(&path) {
             context.note_file(&path);
-            gmt::read(&path, main.names)?
+            gmt::read(&path, main.names, &mut context.warnings)?
         } else {
             let file = context.text(&source)?;
             if !esri::detect(&file) {
-                let mut unused = Vec::new();
-                let table = Table::parse(&file, &COLUMNS, &mut unused)?;
-                context.warnings.extend(unused.into_iter().filter(|_| renamed.is_none()));
+                let given = keys.iter().filter_map(|key| renamed.as_ref()?.get(key));
+                let named: Vec<_> = given
+                    .flat_map(|own| if own.is_list() { own.children() } else { vec![own] })
+                    .collect();
+                let named: Vec<&str> = named.iter().map(Setting::text).collect::<Result<_>>()?;
+                let table = Table::parse_renamed(&file, &COLUMNS, &named, &mut context.warnings)?;
                 return Self::of_table(&table, renamed.as_ref(), quantities, context);
             }
             esri::read(&file)?

@@ -136,9 +136,12 @@ impl ArrayAnalysis {
         let samples: usize =
             channels.iter().flat_map(|c| &c.traces).map(|trace| trace.samples.len()).sum();
         self.sizes = [self.sizes[0].max(samples as f64), self.sizes[1] + samples as f64];
-        let recorded = array.sensors.degrees.zip(context.shared.map.projection());
+        // A site placed in metres needs no projection for its sensors.
         let position = &mut self.entries[index].position;
-        *position = position.or(recorded.and_then(|(degrees, map)| map.to_map(degrees).ok()));
+        let is_mapped = position.is_none() || context.shared.map.projection().is_some();
+        if let Some(degrees) = array.sensors.degrees.filter(|_| is_mapped) {
+            *position = position.or(Some(context.locate(degrees, true)?));
+        }
         Ok(array)
     }
 

@@ -44,19 +44,21 @@ impl Sensors {
         });
         let (name, x, y, mut sensors) = (name?, x?, y?, Self::default());
         for row in &table.rows {
-            let mut place = [x.number(row)?, y.number(row)?];
-            if in_degrees {
-                let [longitude, latitude] = *sensors.degrees.get_or_insert(place);
-                place = crate::geo::Projection::local(longitude, latitude)
-                    .to_map(place)
-                    .map_err(|error| error.at(table.place(row)))?;
-            }
-            sensors.add(name.label(row)?, place).map_err(|error| error.at(table.place(row)))?;
+            sensors
+                .add(name.label(row)?, [x.number(row)?, y.number(row)?], in_degrees)
+                .map_err(|error| error.at(table.place(row)))?;
         }
         Ok(sensors)
     }
 
-    fn add(&mut self, name: &str, place: [f64; 2]) -> Result<()> {
+    fn add(&mut self, name: &str, mut place: [f64; 2], in_degrees: bool) -> Result<()> {
+        if !self.names.is_empty() && in_degrees != self.degrees.is_some() {
+            return Err(Error::input("some sensors are in metres and some in degrees")
+                .help("give all alike"));
+        } else if in_degrees {
+            let [longitude, latitude] = *self.degrees.get_or_insert(place);
+            place = crate::geo::Projection::local(longitude, latitude).to_map(place)?;
+        }
         let is_near = |other: &[f64; 2]| (other[0] - place[0]).hypot(other[1] - place[1]) < 0.01;
         if self.names.iter().any(|other| squash(other) == squash(name)) {
             return Err(
@@ -74,15 +76,17 @@ impl Sensors {
         Ok(())
     }
 
-    /// A file, or a list of `{ name, x_m, y_m }`.
+    /// A file, or a list of names with places.
     pub fn read(setting: &Setting, context: &mut Context) -> Result<Self> {
         let mut sensors = Self::default();
         if setting.is_list() {
             setting.each(|sensor| {
-                let section = sensor.section(&["name", "x_m", "y_m"])?;
-                let place = [section.need("x_m")?.number()?, section.need("y_m")?.number()?];
+                let in_degrees = sensor.child("longitude").is_some();
+                let [x, y] = if in_degrees { ["longitude", "latitude"] } else { ["x_m", "y_m"] };
+                let section = sensor.section(&["name", x, y])?;
+                let place = [section.need(x)?.number()?, section.need(y)?.number()?];
                 sensors
-                    .add(section.need("name")?.text()?, place)
+                    .add(section.need("name")?.text()?, place, in_degrees)
                     .map_err(|error| error.at(sensor.place()))
             })?;
         } else {
@@ -90,6 +94,19 @@ impl Sensors {
         }
         if !(2..=MOST_SENSORS).contains(&sensors.names.len()) {
             return Err(setting.expected(&format!("from 2 to {MOST_SENSORS} sensors")));
+        }
+        let reach = sensors
+            .places
+            .iter()
+            .map(|at| (at[0] - sensors.places[0][0]).hypot(at[1] - sensors.places[0][1]))
+            .fold(0.0, f64::max);
+        if reach < 1.5 {
+            context.warn(
+                setting.place(),
+                format!(
+                    "all sensors stand within {reach:.2} m of the first; are their places in km?"
+                ),
+            );
         }
         Ok(sensors)
     }

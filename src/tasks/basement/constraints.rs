@@ -88,6 +88,7 @@ impl Constraints {
         let columns = [&POSITION_COLUMNS[..], &[&BASEMENT_DEPTH, &NAME]].concat();
         let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
         let depths = table.require(&BASEMENT_DEPTH)?;
+        context.doubt_places(&table, grid.x.length());
         for (number, row) in (1..).zip(&table.rows) {
             let (position, value) = (context.row_position(&table, row)?, depths.number(row)?);
             if !(0.0..=20e3).contains(&value) {

@@ -220,6 +220,17 @@ impl Gathered {
             table.find(&NAME),
             self.named.len(),
         );
+        context.doubt_places(&table, self.evidence.grid.x.length());
+        let deepest =
+            table.rows.iter().filter_map(|row| depths.number(row).ok()).fold(0.0, f64::max);
+        if deepest > 0.0 && deepest < 5.0 && self.evidence.grid.x.length() > 1000.0 {
+            context.warn(
+                &table.path.display().to_string(),
+                format!(
+                    "no depth is over {deepest} m; if they are in km, name the column `depth_km`"
+                ),
+            );
+        }
         for (line, row) in (1..).zip(&table.rows) {
             let (position, depth) = (context.row_position(&table, row)?, depths.number(row)?);
             if depth < 0.0 {

@@ -1,5 +1,7 @@
 //! Cutting a site's records into earthquakes, with what a catalogue and the user's picks say of them.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
@@ -66,6 +68,13 @@ fn catalogue(setting: &Setting, context: &mut Context) -> Result<Vec<(Time, Eart
         Ok((nanoseconds(time), Earthquake { epicentre, depth, magnitude }))
     });
     let mut events: Vec<_> = events.collect::<Result<_>>()?;
+    let deepest = events.iter().filter_map(|event| event.1.depth).fold(0.0, f64::max);
+    if deepest > 0.0 && deepest < 700.0 {
+        context.warn(
+            setting.place(),
+            format!("no earthquake is deeper than {deepest} m; are the depths in km?"),
+        );
+    }
     events.sort_by_key(|event| event.0);
     Ok(events)
 }
@@ -192,18 +201,18 @@ impl Events {
                 // Any component's file stands for the record.
                 || name.rsplit_once('.').is_some_and(|(stem, _)| header.file.rsplit_once('.').is_some_and(|own| own.0 == stem))
         };
+        // The fullest name prevails, wherever its row stands.
+        let rows = (0..self.picks.len()).filter(|&row| names_it(&self.picks[row].0));
+        let pick_row = rows.max_by_key(|&row| self.picks[row].0.len());
         EventFacts {
             file: header.file.clone(),
             start,
             earthquake,
             distance: path.map(|path| path[0]),
             back_azimuth: path.map(|path| path[1]),
-            picks: self
-                .picks
-                .iter()
-                .find(|pick| names_it(&pick.0))
-                .map(|pick| pick.1)
-                .unwrap_or_default(),
+            picks: pick_row.map(|row| self.picks[row].1).unwrap_or_default(),
+            pick_row,
+            is_listed: listed.is_some(),
         }
     }
 
@@ -300,14 +309,19 @@ impl Events {
         Ok(treated)
     }
 
-    /// Warns of picks that name no record, which would otherwise pass for having been applied.
-    pub fn check_picks(&self, step: &Section, seen: &[EventFacts], context: &mut Context) {
-        let applied = seen.iter().filter(|facts| facts.picks != Picks::default()).count();
-        if applied < self.picks.iter().filter(|pick| pick.1 != Picks::default()).count() {
+    /// Warns of picks and a catalogue that meet no record, which would otherwise pass for having been applied.
+    fn check_use(&self, step: &Section, seen: &[EventFacts], context: &mut Context) {
+        let used: HashSet<usize> = seen.iter().filter_map(|facts| facts.pick_row).collect();
+        let idle = (0..self.picks.len()).filter(|row| !used.contains(row));
+        let idle: Vec<&str> = idle.map(|row| &*self.picks[row].0).take(10).collect();
+        if !idle.is_empty() {
             context.warn(
                 step.place(),
-                format!("only {applied} of the {} rows of `picks` name a record", self.picks.len()),
+                format!("these rows of `picks` name no record: {}", idle.join(", ")),
             );
+        }
+        if !self.catalogue.is_empty() && !seen.iter().any(|facts| facts.is_listed) {
+            context.warn(step.place(), "no earthquake of `events` falls within a record; its times are UTC unless they have an offset such as +09:00".to_owned());
         }
     }
 }
@@ -334,7 +348,7 @@ impl EventSites {
             seen.extend(treated.iter().map(|event| event.0.clone()));
             treated.into_iter().flat_map(|event| event.1).collect()
         })?;
-        events.check_picks(step, &seen, context);
+        events.check_use(step, &seen, context);
         Ok(Self { events, entries, sizes })
     }
 }

@@ -164,6 +164,15 @@ pub fn take(
             .error(format!("the result has no site `{name}`"))
             .help(crate::error::suggest(name, names))
     })?;
+    if names[index] != name {
+        context.warn(
+            setting.place(),
+            format!(
+                "site {name} takes the data of `{}`, the only site in that result",
+                names[index]
+            ),
+        );
+    }
     let row = Row { result: &result, index };
     row.give(key, given).and_then(|()| row.position()).map_err(|error| error.at(setting.place()))
 }

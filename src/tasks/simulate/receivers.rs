@@ -15,9 +15,10 @@ type Listing = (String, Option<String>, [f64; 3]);
 /// Their names, if any has one, and their positions.
 type Receivers = (Option<Vec<String>>, Vec<[f64; 3]>);
 
-fn from_table(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> {
+fn from_table(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Vec<Listing>> {
     let columns = [&POSITION_COLUMNS[..], &[&NAME, &DEPTH]].concat();
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
+    context.doubt_places(&table, grid.region.x.length());
     let listings = table.rows.iter().map(|row| {
         let given = |column| table.find(column).filter(|field| !field.text(row).is_empty());
         let [x, y] = context.row_position(&table, row)?;
@@ -37,8 +38,11 @@ fn from_job(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> {
 }
 
 pub fn read(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Receivers> {
-    let listings =
-        if setting.is_list() { from_job(setting, context)? } else { from_table(setting, context)? };
+    let listings = if setting.is_list() {
+        from_job(setting, context)?
+    } else {
+        from_table(setting, grid, context)?
+    };
     let (mut names, mut seen) = (Vec::new(), HashSet::new());
     for (number, (place, name, position)) in (1..).zip(&listings) {
         let name = name.clone().unwrap_or_else(|| format!("{number}"));

@@ -52,6 +52,13 @@ impl Context<'_> {
         let columns = [&POSITION_COLUMNS[..], &[&POLYGON, &NAME]].concat();
         let table = Table::parse(&self.text(setting)?, &columns, &mut self.warnings)?;
         let name = table.find(&POLYGON).or(table.find(&NAME));
+        let steps = || table.rows.windows(2).map(|pair| (pair[1].line - pair[0].line, &pair[1]));
+        let least = steps().map(|step| step.0).min();
+        if let Some((_, row)) = steps().find(|step| name.is_none() && Some(step.0) > least) {
+            return Err(table
+                .error(row, "after this gap, does the polygon go on or another begin?")
+                .help("add a column `polygon` that names each, or remove the gap"));
+        }
         let polygons = table
             .rows
             .chunk_by(|a, b| name.is_none_or(|name| name.text(a) == name.text(b)))

@@ -7,9 +7,10 @@ use super::context::Context;
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
-use crate::formats::table::{Column, Row, Table};
+use crate::formats::table::{Column, Field, Row, Table};
 use crate::formats::units::{ANGLE, LENGTH, NONE};
 use crate::geo::{Axis, JAPAN_ZONES, MapGrid, Projection, Raster};
+use crate::signal::quantile;
 pub use areas::POLYGON_KEYS;
 pub use rasters::{BASEMENT_DEPTH, HEIGHT, uncovered};
 
@@ -143,6 +144,21 @@ impl Context<'_> {
         let [x, y] = if in_degrees { [&LONGITUDE, &LATITUDE] } else { [&X, &Y] };
         let position = [table.require(x)?.number(row)?, table.require(y)?.number(row)?];
         self.locate(position, in_degrees).map_err(|error| error.on_line(&table.path, row.line))
+    }
+
+    /// Warns where a table's places huddle near zero on a map this wide, as kilometres or degrees would.
+    pub fn doubt_places(&mut self, table: &Table, width: f64) {
+        let (Some(x), Some(y)) = (table.find(&X), table.find(&Y)) else { return };
+        let huddles = |field: Field| {
+            let values: Vec<f64> =
+                table.rows.iter().filter_map(|row| field.number(row).ok()).collect();
+            let [low, high] = [0.0, 1.0].map(|share| quantile(&values, share));
+            high.max(-low) <= 360.0 && high - low < width / 200.0
+        };
+        if width > 1000.0 && (!x.has_unit() || table.rows.len() > 2) && huddles(x) && huddles(y) {
+            let note = "all its places lie together near zero; if they are not in metres, name the columns `x_km` and `y_km`, or `longitude` and `latitude`";
+            self.warn(&table.path.display().to_string(), note.to_owned());
+        }
     }
 
     /// A step's `grid` of `spacing_m` and an extent. `node_bytes` is the least memory that a node takes.

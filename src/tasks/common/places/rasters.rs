@@ -71,7 +71,7 @@ impl Context<'_> {
         let path = self.path(setting)?;
         if netcdf::is_netcdf(&path) {
             self.note_file(&path);
-            return gmt::read(&path, column.names);
+            return gmt::read(&path, column.names, &mut self.warnings);
         }
         let file = self.text(setting)?;
         if esri::detect(&file) {
