@@ -82,7 +82,7 @@ fn a_failed_write_leaves_the_earlier_result_whole() {
 fn two_runs_cannot_share_a_folder() {
     let sandbox = chain();
     fs::create_dir(sandbox.path("out")).unwrap();
-    let lock = fs::File::open(sandbox.path("out")).unwrap();
+    let lock = fs::File::create(sandbox.path("out/.lock")).unwrap();
     lock.lock().unwrap();
     sandbox.run(0, "out", &[]).expect(1).says("another run");
     lock.unlock().unwrap();

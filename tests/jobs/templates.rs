@@ -91,5 +91,12 @@ fn the_chain_finds_the_basin_and_its_shaking() {
     let [low, middle, high] =
         ["p05", "p50", "p95"].map(|end| sandbox.open("out/sweep.nc").values(&format!("pgv_{end}")));
     assert_eq!(share(&|node| low[node] < middle[node] && middle[node] < high[node]), 1.0);
+    let speeds = sandbox.open("out/sweep.nc").values("basin_vs");
+    let shifts: Vec<f64> = speeds
+        .iter()
+        .zip(basin.values("vs").iter().cycle())
+        .map(|(own, best)| own / best)
+        .collect();
+    assert!((0.01..0.04).contains(&relative_rms(&shifts, &[1.0; 9])), "{shifts:?}");
     assert!(share(&|node| (middle[node] / truth[node] - 1.0).abs() < 0.2) > 0.9);
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::speeds;
 use crate::basin::{Evidence, Sounding, SplineSettings};
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
@@ -51,16 +52,6 @@ pub struct Gathered {
     is_weighted: bool,
 }
 
-/// Each layer as it is at the site with the median Vs.
-fn median_layers(sites: &[InvertedSite]) -> Vec<Layer> {
-    let median = |index: usize| {
-        let mut layers: Vec<Layer> = sites.iter().map(|site| site.model.layers()[index]).collect();
-        layers.sort_by(|a, b| a.vs.total_cmp(&b.vs));
-        layers[layers.len() / 2]
-    };
-    (0..sites[0].model.layers().len()).map(median).collect()
-}
-
 /// The posterior deviation of each interface of each site, by site and interface.
 fn posterior_deviations(result: &Dataset) -> Option<Vec<f64>> {
     let [low, high] = ["p05", "p95"]
@@ -69,7 +60,13 @@ fn posterior_deviations(result: &Dataset) -> Option<Vec<f64>> {
 }
 
 impl Gathered {
-    pub fn read(step: &Section, grid: MapGrid, context: &mut Context) -> Result<Self> {
+    /// `realisation` is the seed and the number; 0 is the best fit.
+    pub fn read(
+        step: &Section,
+        grid: MapGrid,
+        realisation: [usize; 2],
+        context: &mut Context,
+    ) -> Result<Self> {
         let mut profiles = None;
         if let Some(setting) = step.get("profiles") {
             let (_, result) = context.result(&setting, &["invert"])?;
@@ -77,7 +74,7 @@ impl Gathered {
                 Some((layers::inverted_sites(&result, &setting, true, context)?, result, setting));
         }
         let layers = match (step.get("layers"), &profiles) {
-            (None, Some((sites, ..))) => median_layers(sites),
+            (None, Some((sites, ..))) => speeds::median_layers(sites),
             _ => super::given_layers(step, context)?,
         };
         super::check_solid(&layers, step.place())?;
@@ -104,6 +101,9 @@ impl Gathered {
         };
         if let Some((sites, result, setting)) = &profiles {
             all.add_sites(sites, result, setting, context)?;
+            if realisation[1] > 0 && step.get("layers").is_none() {
+                speeds::vary(&mut all.layers, sites, result, realisation);
+            }
         }
         step.optional("points", |setting| all.add_table(setting, false, context))?;
         step.optional("boreholes", |setting| all.add_table(setting, true, context))?;

@@ -3,6 +3,7 @@
 mod evidence;
 mod import;
 mod result;
+mod speeds;
 
 use ndarray::Array2;
 use rand::RngExt;
@@ -97,7 +98,11 @@ impl BuildBasin {
         } else {
             let [seed, number] = [("seed", 1), ("realisation", 0)]
                 .map(|(key, usual)| step.or(key, usual).whole(0..=i32::MAX as usize));
-            Source::Fitted(Box::new(Gathered::read(&step, grid, context)?), [seed?, number?])
+            let realisation = [seed?, number?];
+            Source::Fitted(
+                Box::new(Gathered::read(&step, grid, realisation, context)?),
+                realisation,
+            )
         };
         let taper = match (&source, step.get("background").or(step.get("taper_m"))) {
             (Source::Imported(basin), None) => basin.taper,

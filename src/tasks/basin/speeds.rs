@@ -1,0 +1,51 @@
+//! The layers of a basin as its inverted sites give them, and realisations of their speeds.
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use crate::formats::dataset::Dataset;
+use crate::layered::Layer;
+use crate::search::random_stream;
+use crate::signal::{log_normal, mean};
+use crate::tasks::common::layers::InvertedSite;
+
+/// The least relative deviation of a speed. The sites share the biases of their method, which no number of them removes.
+const LEAST_DEVIATION: f64 = 0.02;
+
+/// Each layer as it is at the site with the median Vs.
+pub fn median_layers(sites: &[InvertedSite]) -> Vec<Layer> {
+    let median = |index: usize| {
+        let mut layers: Vec<Layer> = sites.iter().map(|site| site.model.layers()[index]).collect();
+        layers.sort_by(|a, b| a.vs.total_cmp(&b.vs));
+        layers[layers.len() / 2]
+    };
+    (0..sites[0].model.layers().len()).map(median).collect()
+}
+
+/// Of the logarithm of one layer's Vs: that of a shared speed, or the standard error by the sites' scatter or their posteriors.
+fn deviation(sites: &[InvertedSite], result: &Dataset, layer: usize) -> f64 {
+    let count = sites[0].model.layers().len();
+    let [typical, scatter] = log_normal(sites.iter().map(|site| site.model.layers()[layer].vs));
+    let shared =
+        result.numbers("shared_vs_std", &["layer"]).map_or(f64::NAN, |all| all[layer] / typical);
+    let draws = result.numbers("posterior_vs", &["site", "sample", "layer"]).unwrap_or_default();
+    let of_sites = draws.chunks((count * result.length("sample")).max(1));
+    let own = of_sites.map(|draws| log_normal(draws.iter().skip(layer).step_by(count).copied())[1]);
+    let own = mean(&own.filter(|deviation| deviation.is_finite()).collect::<Vec<_>>());
+    (scatter.max(own) / (sites.len() as f64).sqrt()).max(shared).max(LEAST_DEVIATION)
+}
+
+/// Multiplies both speeds of each layer by a random factor of its own.
+pub fn vary(
+    layers: &mut [Layer],
+    sites: &[InvertedSite],
+    result: &Dataset,
+    [seed, number]: [usize; 2],
+) {
+    let mut stream = random_stream(seed as u64, number, "speeds");
+    for (index, layer) in layers.iter_mut().enumerate() {
+        let factor =
+            (deviation(sites, result, index) * stream.sample::<f64, _>(StandardNormal)).exp();
+        (layer.vs, layer.vp) = (factor * layer.vs, factor * layer.vp);
+    }
+}
