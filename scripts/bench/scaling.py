@@ -26,7 +26,7 @@ def work(across: int, along: int, borders: int) -> float:
 
 
 def modelled(ranks: int) -> str:
-    """The corner rank's work and an inner rank's messages, none of which is taken to overlap the work."""
+    """The corner rank's work and an inner rank's messages."""
     patches = [(math.ceil(SIDE / count), math.ceil(SIDE / (ranks // count))) for count in range(1, ranks + 1)]
     across, along = min(
         patches, key=lambda patch: work(patch[0], patch[1], 0) * RATE / ROWS + 12 * patch[1] + 2 * patch[0]
@@ -35,8 +35,9 @@ def modelled(ranks: int) -> str:
     sent = 2 * 2 * (across + along) * 3 * HALO * ROWS * 4
     # Every fourth step the ranks agree on whether to save.
     talk = (8 + math.log2(ranks) / 4) * LATENCY + sent / BANDWIDTH
-    efficiency = work(SIDE, SIDE, 2) / ranks / (work(across, along, 1) + talk)
-    return f"model of {ranks} ranks: {across} x {along} columns, {sent / 1e6:.1f} MB a step, {efficiency:.0%} efficient"
+    ideal, own = work(SIDE, SIDE, 2) / ranks, work(across, along, 1)
+    efficiency = f"{ideal / (own + talk):.0%} efficient, or {ideal / own:.0%} if the messages are hidden"
+    return f"model of {ranks} ranks: {across} x {along} columns, {sent / 1e6:.1f} MB a step, {efficiency}"
 
 
 def main() -> None:

@@ -85,6 +85,8 @@ fn slip(result: &Stored) -> Vec<Plot> {
         .take(MOST_FAULTS)
         .flat_map(|plane| [(plane, name), (plane, "subfault_onset")])
         .enumerate()
+        // A single onset says nothing of how the rupture spreads.
+        .filter(|(_, (plane, name))| plane.len() > 1 || *name != "subfault_onset")
         .map(figure)
         .collect()
 }
