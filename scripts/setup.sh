@@ -82,8 +82,9 @@ if [ $# -eq 0 ]; then
   rust
 elif [ "$1" = slurm ]; then
   PATH=$PATH:/usr/sbin
-  has slurmctld && has slurmd && has sbatch && has munged ||
+  if ! { has slurmctld && has slurmd && has sbatch && has munged; }; then
     install_debian slurmctld slurmd slurm-client slurm-wlm-basic-plugins munge
+  fi
 elif [ "$1" = outside ]; then
   has "${CHROMIUM:-chromium}" || install_debian chromium
   has gmt || install_debian gmt

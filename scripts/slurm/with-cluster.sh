@@ -56,7 +56,7 @@ for daemon in slurmctld slurmd; do
 done
 
 is_up() { [ "$(sinfo --noheader --format=%t 2>/dev/null)" = idle ]; }
-for _ in $(seq 60); do is_up && break || sleep 0.5; done
+for _ in $(seq 60); do is_up && break; sleep 0.5; done
 if ! is_up; then
   tail -n 20 "$folder"/*.log >&2
   echo "error: SLURM did not start" >&2

@@ -44,7 +44,7 @@ wait "$launcher"
 status=$?
 if [ "$status" -eq 75 ] || { $is_warned && [ "$status" -gt 128 ]; }; then
   if ! $is_cancelled && [ "${SLURM_RESTART_COUNT:-0}" -lt "$requeues" ]; then
-        # One task of an array has the whole array's id, which would requeue them all.
+    # One task of an array has the whole array's id, which would requeue them all.
     task=${SLURM_ARRAY_TASK_ID:+${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID}
     scontrol requeue "${task:-$SLURM_JOB_ID}"
   fi
