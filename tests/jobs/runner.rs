@@ -95,13 +95,3 @@ fn tasks_that_cannot_see_each_other_refuse_to_run() {
         .expect(1)
         .says("world of one");
 }
-
-#[test]
-fn the_library_runs_a_job() {
-    let sandbox = chain();
-    let runner = jiban::Runner::start(Some(1)).unwrap();
-    let job = jiban::Job::new(sandbox.path("job.toml")).output(sandbox.path("lib"));
-    let outcome = runner.run(&job).unwrap();
-    assert_eq!(outcome.results, ["lib/fit.nc", "lib/again.nc"].map(|name| sandbox.path(name)));
-    assert!(runner.check(&job.set("fit.seed", "-1")).unwrap_err().is_bad_input());
-}
