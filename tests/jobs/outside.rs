@@ -55,7 +55,13 @@ fn outside_programs_accept_every_result() {
                 [f64::min, f64::max]
                     .map(|pick| result.values(name).into_iter().fold(f64::NAN, pick))
             };
-            assert_close(&seen, ["x", "y", &name].map(extremes).as_flattened(), 1e-6);
+            // A map may be empty, as `z2p5` is where no rock reaches 2.5 km/s. GMT must agree.
+            let numbers = |all: &[f64]| -> Vec<f64> {
+                all.iter().copied().filter(|value| !value.is_nan()).collect()
+            };
+            let expected = numbers(["x", "y", &name].map(extremes).as_flattened());
+            assert!(expected.len() == 6 || name == "z2p5", "{grid} is empty");
+            assert_close(&numbers(&seen), &expected, 1e-6);
             maps += 1;
         }
     }
