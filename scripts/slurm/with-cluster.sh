@@ -8,7 +8,13 @@ daemons=()
 
 finish() {
   scancel --user="$(id -un)" 2>/dev/null || true
-  kill "${daemons[@]}" 2>/dev/null || true
+  # A job that outlives the daemons never ends, and slurmd would wait for it.
+  local signal=KILL
+  for _ in $(seq 60); do
+    [ -z "$(squeue --noheader 2>/dev/null)" ] && signal=TERM && break
+    sleep 1
+  done
+  kill -s "$signal" "${daemons[@]}" 2>/dev/null || true
   wait
   rm -rf "$folder"
 }
@@ -17,7 +23,8 @@ export SLURM_CONF=$folder/slurm.conf JIBAN_TEST_CLUSTER=1
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
 host=$(hostname -s)
 port=$((20000 + $$ % 10000))
-mkdir "$folder/state" "$folder/spool"
+# PMIx names its folders under TmpFS by the job's id, so those of an earlier cluster would block a launch.
+mkdir "$folder/state" "$folder/spool" "$folder/tmp"
 cat >"$SLURM_CONF" <<CONF
 ClusterName=jiban
 SlurmctldHost=$host(127.0.0.1)
@@ -29,6 +36,7 @@ CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 AuthInfo=socket=$folder/munge.socket
 StateSaveLocation=$folder/state
 SlurmdSpoolDir=$folder/spool
+TmpFS=$folder/tmp
 SlurmctldPidFile=$folder/slurmctld.pid
 SlurmdPidFile=$folder/slurmd.pid
 ProctrackType=proctrack/linuxproc

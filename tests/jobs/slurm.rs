@@ -125,13 +125,21 @@ fn a_job_survives_requeueing_and_scancel() {
 #[test]
 #[ignore = "needs SLURM"]
 fn a_job_requeues_itself_ahead_of_its_time_limit() {
-    let job = format!("{PATIENT}time = 1\ndirectives = ['--signal=B:USR1@59']\n{QUAKE}");
+    let job = format!("{PATIENT}time = 60\n{QUAKE}");
     let sandbox = sandbox(
         &job.replace("duration_s = 2.5", "duration_s = 3000")
             .replace("interval_s = 0.1", "interval_s = 100"),
     );
     let id = submit(&sandbox, "out");
+    let limit = |minutes: &str| {
+        slurm(&["scontrol", "update", &format!("JobId={id}"), &format!("TimeLimit={minutes}")])
+            .expect(0);
+    };
+    // The warning is due six minutes ahead. Were it due from the start, it could come before the script's trap.
+    wait_until(|| !ending_in(&sandbox.path("out"), "manifest").is_empty());
+    limit("5");
     wait_until(|| logs(&sandbox, "out").contains("stopped at a checkpoint"));
+    limit("60");
     release_when_requeued(&id);
     wait_until(|| logs(&sandbox, "out").contains("resuming"));
     assert_eq!(queued(&id, "RestartCnt"), "1");
