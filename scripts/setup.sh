@@ -24,10 +24,12 @@ install_debian() {
 has() { command -v "$1" >/dev/null; }
 
 has_libclang() {
-  local pattern
-  for pattern in "${LIBCLANG_PATH:-/nonexistent}/libclang*" '/usr/lib/llvm-*/lib/libclang*.so*' \
-    '/usr/lib*/libclang*.so*' '/Library/Developer/CommandLineTools/usr/lib/libclang.dylib'; do
-    compgen -G "$pattern" >/dev/null && return 0
+  local folder name
+  for folder in "${LIBCLANG_PATH:-/nonexistent}" '/usr/lib/llvm-*/lib' '/usr/lib*' /Library/Developer/CommandLineTools/usr/lib; do
+    # Not libclang-cpp, which is another library.
+    for name in 'libclang.so*' 'libclang-[0-9]*.so*' libclang.dylib; do
+      compgen -G "$folder/$name" >/dev/null && return 0
+    done
   done
   return 1
 }
