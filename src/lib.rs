@@ -31,6 +31,8 @@ mod wave;
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::Error;
-pub use job::{Export, Job, Outcome, Runner, inspect};
+#[doc(hidden)]
+pub use job::inspect;
+pub use job::{Export, Job, Outcome, Runner};
 pub use layered::dispersion::{Dispersion, Wave};
 pub use layered::{Layer, LayeredModel};

@@ -28,6 +28,12 @@ pub enum Earth {
 }
 
 impl Basin {
+    /// The share of its depths that the taper leaves at a place.
+    pub fn share_at(&self, position: [f64; 2]) -> f64 {
+        let outside = self.grid.excess(position) / self.taper;
+        if outside < 1.0 { (FRAC_PI_2 * outside).cos().powi(2) } else { 0.0 }
+    }
+
     pub fn column(&self, node: usize) -> Column<'_> {
         Column { layers: &self.layers, bases: self.depths.column(node).to_vec() }
     }
@@ -46,8 +52,7 @@ impl Earth {
         match self {
             Self::Flat(model) => depths.extend(model.interface_depths()),
             Self::Basin(basin) => {
-                let outside = basin.grid.excess(position) / basin.taper;
-                let share = if outside < 1.0 { (FRAC_PI_2 * outside).cos().powi(2) } else { 0.0 };
+                let share = basin.share_at(position);
                 let corners = basin.grid.corners(position);
                 depths.extend(basin.depths.rows().into_iter().map(|surface| {
                     share

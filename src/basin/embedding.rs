@@ -5,8 +5,6 @@
 //! columns. Under the local model, the background resumes with its first layer that is as fast as the
 //! local half-space.
 
-use std::f64::consts::FRAC_PI_2;
-
 use ndarray::Array2;
 
 use super::{Basin, Earth};
@@ -76,8 +74,7 @@ impl<'a> Embedding<'a> {
         for (node, mut column) in depths.columns_mut().into_iter().enumerate() {
             let position = grid.position(node);
             let (inner, outer) = (edges.depths(position), self.background.depths(position));
-            let outside = local.grid.excess(position) / local.taper;
-            let share = if outside < 1.0 { (FRAC_PI_2 * outside).cos().powi(2) } else { 0.0 };
+            let share = local.share_at(position);
             let resumed = self.resumes.checked_sub(1).map_or(0.0, |above| outer[above]);
             let (mut within, mut without) = (0.0_f64, 0.0);
             for (depth, origin) in column.iter_mut().zip(&self.origins) {

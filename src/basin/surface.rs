@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::spline::{Datum, Spline};
 use super::{Evidence, Sounding};
 use crate::error::Result;
-use crate::signal::{mean, median};
+use crate::signal::{extremes, mean, median};
 
 /// A spline may pass its least and greatest datum by this share of their difference.
 const OVERSHOOT: f64 = 0.25;
@@ -96,8 +96,7 @@ impl Surface {
                 (FAR_DEVIATION * depth).powi(2) / variances.iter().copied().fold(0.0, f64::max),
             );
         }
-        let [least, most] = [f64::min, f64::max]
-            .map(|end| data.iter().map(|datum| datum.value).fold(f64::NAN, end));
+        let [least, most] = extremes(data.iter().map(|datum| datum.value));
         let (slack, departure) =
             (OVERSHOOT * (most - least), draws.map(|draws| spline.departure(draws)));
         let nodes = variances.par_iter().enumerate().map(|(node, &variance)| {

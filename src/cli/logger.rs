@@ -24,8 +24,7 @@ impl Log for Logger {
             Level::Warn => format!("[{seconds:7.1} s] warning: {message}"),
             _ => format!("[{seconds:7.1} s] {message}"),
         };
-        // Names from input files must not be able to command the terminal.
-        let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}") + "\n";
+        let line = printable(&line) + "\n";
         // A closed pipe is no reason to lose the run.
         std::io::stderr().write_all(line.as_bytes()).ok();
     }
@@ -37,4 +36,9 @@ pub fn install() {
     if log::set_logger(Box::leak(Box::new(Logger { started: Instant::now() }))).is_ok() {
         log::set_max_level(LevelFilter::Info);
     }
+}
+
+/// Names from input files must not be able to command the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }

@@ -1,6 +1,7 @@
 //! A result in memory: named arrays with dimensions and attributes.
 
 use crate::error::{Error, Result};
+use crate::geo::Projection;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
@@ -100,6 +101,13 @@ impl Dataset {
         self.add(name, &[name], long_name, values)
     }
 
+    /// Adds `<prefix>x` and `<prefix>y` along an axis.
+    pub fn add_places(&mut self, prefix: &str, axis: &str, places: impl Iterator<Item = [f64; 2]>) {
+        let (x, y): (Vec<f64>, Vec<f64>) = places.map(Into::into).unzip();
+        self.add(&format!("{prefix}x"), &[axis], "easting", x).unit("m");
+        self.add(&format!("{prefix}y"), &[axis], "northing", y).unit("m");
+    }
+
     /// Adds the axis `depth`, in metres.
     pub fn depth_axis(&mut self, depths: Vec<f64>) {
         let axis = self.axis("depth", "depth below the ground", depths).unit("m");
@@ -160,6 +168,16 @@ impl Dataset {
 
     pub fn text_attribute(&self, name: &str) -> Option<String> {
         self.attribute(name)?.try_into().ok()
+    }
+
+    pub fn projection(&self) -> Option<Projection> {
+        Projection::from_definition(&self.text_attribute("projection")?)
+    }
+
+    /// Those of the step that made it, each on one line.
+    pub fn warnings(&self) -> Vec<String> {
+        let text = self.text_attribute("warnings").unwrap_or_default();
+        text.replace("\n  help:", "; help:").lines().map(str::to_owned).collect()
     }
 
     pub fn number_attribute(&self, name: &str) -> Option<f64> {

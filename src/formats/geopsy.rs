@@ -2,14 +2,12 @@
 
 use super::Warnings;
 use super::model::{Models, numeric_lines, stack};
-use super::text::{TextFile, comment};
+use super::text::TextFile;
 use crate::error::{Error, Result};
 use crate::layered::{Layer, LayeredModel};
 
 pub fn detect(file: &TextFile) -> bool {
-    let mut lines =
-        file.text.lines().map(str::trim).filter(|line| !line.is_empty() && comment(line).is_none());
-    lines.next().is_some_and(|line| line.parse::<usize>().is_ok())
+    file.content().next().is_some_and(|(_, line)| line.trim().parse::<usize>().is_ok())
 }
 
 pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Models> {

@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use super::table::{Column, Field, Row, Table};
-use super::text::{TextFile, comment};
+use super::table::{Column, Row, Table};
+use super::text::TextFile;
 use super::units::{DENSITY, GROUND_DENSITY, LENGTH, NONE, SPEED, WAVE_SPEED};
 use super::{Warnings, geopsy, model96, number};
 use crate::error::{Error, Result};
@@ -29,7 +29,7 @@ pub struct Models {
 }
 
 fn read_layer(table: &Table, row: &Row, relation: &Relation, thickness: f64) -> Result<Layer> {
-    let given = |column| table.find(column).filter(|field: &Field| !field.text(row).is_empty());
+    let given = |column| table.given(column, row);
     let quality = |column| given(column).map_or(Ok(None), |field| field.any_number(row));
     let vs = table.require(&VS)?;
     let vs = if vs.number(row)? == 0.0 { 0.0 } else { vs.believable(row, &WAVE_SPEED)? };
@@ -46,10 +46,7 @@ fn read_layer(table: &Table, row: &Row, relation: &Relation, thickness: f64) -> 
 
 /// The lines after the first `skip` that are not comments, each with its number and its values.
 pub(super) fn numeric_lines(file: &TextFile, skip: usize) -> Result<Vec<(usize, Vec<f64>)>> {
-    let lines = (1..)
-        .zip(file.text.lines())
-        .skip(skip)
-        .filter(|(_, text)| !text.trim().is_empty() && comment(text).is_none());
+    let lines = file.content().filter(|(line, _)| *line > skip);
     let lines = lines.map(|(line, text)| {
         let value = |word| {
             number::parse(word, false).map_err(|why| {
@@ -129,7 +126,8 @@ thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs,q_exponent
 
 /// By their numbers, unless those fall throughout, as when layers are counted from the bottom.
 fn sort_layers(table: &Table, rows: &mut Vec<&Row>) {
-    let numbered = rows.iter().map(|&row| Some((table.find(&LAYER)?.number(row).ok()?, row)));
+    let Some(layer) = table.find(&LAYER) else { return };
+    let numbered = rows.iter().map(|&row| Some((layer.number(row).ok()?, row)));
     let Some(mut numbered) = numbered.collect::<Option<Vec<_>>>() else { return };
     if !numbered.is_sorted_by(|a, b| a.0 > b.0) {
         numbered.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,7 +1,7 @@
 //! Results as NetCDF-4 files.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use netcdf::types::NcVariableType;
 
@@ -134,6 +134,17 @@ impl Draft {
         self.file.close().map_err(|error| self.pending.failure(error))?;
         self.pending.commit()
     }
+}
+
+pub fn write(path: &Path, dataset: &Dataset) -> Result<()> {
+    let mut draft = Draft::create(path)?;
+    draft.put(dataset)?;
+    draft.finish()
+}
+
+/// Where a step's result lies in an output folder.
+pub fn result_path(folder: &Path, step: &str) -> PathBuf {
+    folder.join(format!("{step}.nc"))
 }
 
 fn get_dataset(path: &Path, with_variables: bool) -> netcdf::Result<Dataset> {

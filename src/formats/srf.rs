@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use super::rupture::{SlipModel, SlipPatch};
-use super::text::{TextFile, comment};
+use super::text::TextFile;
 use super::{Warnings, number};
 use crate::error::{Error, Result};
 use crate::rupture::{Mechanism, Shape};
@@ -129,11 +129,8 @@ impl<'a, I: Iterator<Item = Line<'a>>> Reader<'a, I> {
 }
 
 pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<SlipModel> {
-    let lines = (1..)
-        .zip(file.text.lines())
-        .map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
     let lines =
-        lines.filter(|(_, words)| words.first().is_some_and(|word| comment(word).is_none()));
+        file.content().map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
     let mut reader = Reader { file, lines: lines.peekable(), line: 1 };
     if !matches!(reader.numbers().as_deref(), Ok([1.0 | 2.0])) {
         return Err(reader.error("the file does not begin with the version 1.0 or 2.0"));

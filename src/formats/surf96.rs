@@ -1,6 +1,6 @@
 //! The SURF96 dispersion lines of Computer Programs in Seismology.
 
-use super::text::{TextFile, comment};
+use super::text::TextFile;
 use super::units::WAVE_SPEED;
 use super::{Warnings, number};
 use crate::error::{Error, Result};
@@ -48,11 +48,8 @@ fn pick(words: &[&str]) -> std::result::Result<Option<Pick>, &'static str> {
 }
 
 pub fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Vec<Pick>> {
-    let lines = (1..)
-        .zip(file.text.lines())
-        .map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
     let lines =
-        lines.filter(|(_, words)| words.first().is_some_and(|word| comment(word).is_none()));
+        file.content().map(|(line, text)| (line, text.split_whitespace().collect::<Vec<_>>()));
     let picks = lines.map(|(line, words)| {
         pick(&words).map_err(|why| {
             Error::input(why)

@@ -107,6 +107,17 @@ impl TextFile {
         Ok(Self { path: path.to_owned(), text: text.replace('\u{feff}', "") })
     }
 
+    /// The lines that are neither blank nor comments, each with its number.
+    pub fn content(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..)
+            .zip(self.text.lines())
+            .filter(|(_, line)| !line.trim().is_empty() && comment(line).is_none())
+    }
+
+    pub fn read(path: &Path, warnings: &mut Warnings) -> Result<Self> {
+        Self::decode(path, &read_bytes(path)?, warnings)
+    }
+
     #[cfg(test)]
     pub fn of(text: &str) -> Self {
         Self { path: "test.csv".into(), text: text.into() }

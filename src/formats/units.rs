@@ -44,3 +44,6 @@ impl Believable {
         }
     }
 }
+
+/// A column of depths that all lie above this many metres is suspected of kilometres.
+pub const SHALLOWEST: f64 = 5.0;

@@ -60,3 +60,7 @@ pub fn distance_map(grid: &MapGrid, places: impl Iterator<Item = [f64; 2]>) -> V
     }
     nearest.into_iter().map(|(_, square)| square.sqrt()).collect()
 }
+
+pub fn distance(from: [f64; 2], to: [f64; 2]) -> f64 {
+    (from[0] - to[0]).hypot(from[1] - to[1])
+}

@@ -6,8 +6,8 @@ mod mesh_code;
 mod projection;
 mod raster;
 
-pub use area::{Polygon, distance_map};
+pub use area::{Polygon, distance, distance_map};
 pub use grid::{Axis, MapGrid};
 pub use mesh_code::mesh_centre;
-pub use projection::{JAPAN_ZONES, Projection, great_circle, world_to_tokyo};
+pub use projection::{JAPAN_ZONES, METRES_PER_DEGREE, Projection, great_circle, world_to_tokyo};
 pub use raster::Raster;

@@ -8,8 +8,12 @@ use crate::error::{Error, Result};
 
 /// Beyond this distance from the central meridian the map's scale is more than 1% off.
 const WIDEST: f64 = 900e3;
+/// In metres: no basin reaches so far.
+const FAR: f64 = 100e3;
 const GLOBE: &str = "+proj=longlat +datum=WGS84";
 const EARTH_RADIUS: f64 = 6_371e3;
+/// Of latitude.
+pub const METRES_PER_DEGREE: f64 = EARTH_RADIUS.to_radians();
 /// With the shift that holds for the main islands to a few metres.
 const TOKYO_DATUM: &str = "+proj=longlat +ellps=bessel +towgs84=-146.414,507.337,680.507";
 /// The origins of zones I to XIX: degrees and minutes east, and degrees north.
@@ -103,6 +107,13 @@ impl Projection {
             .help("give degrees, and check that the two are not swapped"));
         }
         Ok(())
+    }
+
+    /// Whether a place is far from the origin, and several times nearer with its two angles swapped.
+    pub fn looks_swapped(self, [longitude, latitude]: [f64; 2]) -> bool {
+        let away = |place| great_circle([self.longitude, self.latitude], place)[0];
+        let given = away([longitude, latitude]);
+        longitude.abs() <= 90.0 && given > FAR && away([latitude, longitude]) < given / 4.0
     }
 
     /// The inverse of `to_map`.

@@ -5,7 +5,7 @@ use super::slurm::Request;
 use crate::error::{Error, Result, suggest};
 use crate::formats::Warnings;
 use crate::formats::settings::Setting;
-use crate::formats::text::{TextFile, read_bytes};
+use crate::formats::text::TextFile;
 use crate::geo::Projection;
 use crate::tasks::read_projection;
 
@@ -98,8 +98,7 @@ pub fn full_key<'a>(root: &Setting, key: &'a str) -> Result<Vec<&'a str>> {
 
 impl JobFile {
     pub fn read(job: &Job, warnings: &mut Warnings) -> Result<Self> {
-        let root =
-            Setting::parse(&TextFile::decode(&job.path, &read_bytes(&job.path)?, warnings)?)?;
+        let root = Setting::parse(&TextFile::read(&job.path, warnings)?)?;
         for (key, value, place) in &job.changes {
             root.assign(&full_key(&root, key).map_err(|error| error.at(place))?, value, place)?;
         }

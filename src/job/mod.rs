@@ -5,6 +5,7 @@ mod export;
 mod file;
 mod inspect;
 mod output;
+mod performance;
 mod report;
 mod runner;
 mod slurm;

@@ -110,7 +110,7 @@ impl OutputFolder {
     }
 
     pub fn result_path(&self, step: &str) -> PathBuf {
-        self.path.join(format!("{step}.nc"))
+        netcdf::result_path(&self.path, step)
     }
 
     /// The attributes of the step's result, if the same settings and inputs made it.

@@ -13,7 +13,7 @@ pub fn report(folder: &Path, sites: &Sites) -> Result<PathBuf> {
     let status = Status::read(folder).unwrap_or_default();
     let mut steps: Vec<String> = status.finished().map(str::to_owned).collect();
     let is_result =
-        |name: &String| netcdf::read_attributes(&folder.join(format!("{name}.nc"))).is_ok();
+        |name: &String| netcdf::read_attributes(&netcdf::result_path(folder, name)).is_ok();
     if status.steps.is_empty() && status.members == 0 {
         // Results that were copied here, or written by a release that kept no status.
         let mut files: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().collect();
@@ -26,7 +26,7 @@ pub fn report(folder: &Path, sites: &Sites) -> Result<PathBuf> {
             }),
         );
     }
-    let summary = netcdf::read_attributes(&folder.join(format!("{SUMMARY}.nc"))).ok();
+    let summary = netcdf::read_attributes(&netcdf::result_path(folder, SUMMARY)).ok();
     let is_summed_up = summary
         .and_then(|own| own.text_attribute("fingerprint"))
         .is_some_and(|own| own == status.job);

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::director::{Director, Inherited, Performance, perform};
+use super::director::{Director, Inherited};
 use super::output::OutputFolder;
+use super::performance::{Performance, perform};
 use super::report::report_after_run;
 use super::sweep::Sweep;
 use crate::checkpoint::Listening;

@@ -94,7 +94,7 @@ pub fn describe(folder: &Path, step: &StepStatus) -> (&'static str, String) {
         State::Running => ("interrupted", saved),
         State::Stopped => ("stopped", saved),
         State::Failed => ("failed", format!("{saved}; {}", step.message)),
-        State::Done => match netcdf::read_attributes(&folder.join(format!("{}.nc", step.name))) {
+        State::Done => match netcdf::read_attributes(&netcdf::result_path(folder, &step.name)) {
             Ok(result) => {
                 let seconds = crate::progress::duration_text(
                     result.number_attribute("wall_time_s").unwrap_or(0.0),

@@ -5,6 +5,7 @@ pub mod dispersion;
 mod hv_peak;
 mod model;
 pub mod psv;
+mod range;
 mod receiver_function;
 mod relation;
 mod response;
@@ -14,5 +15,6 @@ mod stiffness;
 mod tests;
 
 pub use model::{Layer, LayeredModel};
+pub use range::{LayerRange, Quantity, Range};
 pub use relation::{MaterialRule, Relation, VpRule};
 pub use response::{Point, Probe, Response, Setup};

@@ -13,6 +13,7 @@ use rustfft::num_complex::Complex64;
 use super::fourier::Plane;
 use super::{GRAVITATIONAL_CONSTANT, MGAL};
 use crate::geo::MapGrid;
+use crate::signal::extremes;
 
 /// Of the table, evenly spaced in √ζ.
 const SAMPLES: usize = 1024;
@@ -34,10 +35,6 @@ fn section_integral(side: f64, [x, y]: [f64; 2], z: f64) -> f64 {
 fn distant_integral(side: f64, range_squared: f64, z: f64) -> f64 {
     let (area, inverse) = (side * side, (range_squared + z * z).recip());
     area * inverse.sqrt() * (1.0 + area / 24.0 * (range_squared - 2.0 * z * z) * inverse * inverse)
-}
-
-fn bounds(values: &[f64]) -> [f64; 2] {
-    [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end))
 }
 
 struct Levels(Vec<f64>);
@@ -94,7 +91,8 @@ impl<'a> Prisms<'a> {
         contrasts: &'a [f64],
         floor: f64,
     ) -> Self {
-        let (side, eyes, sources) = (grid.x.spacing, bounds(stations), [floor, bounds(ground)[1]]);
+        let [eyes, [_, top]] = [stations, ground].map(|heights| extremes(heights.iter().copied()));
+        let (side, sources) = (grid.x.spacing, [floor, top]);
         let (span, relief) = ((sources[1] - floor) / side, (eyes[1] - eyes[0]) / side);
         // A longer reach needs fewer levels.
         let reach = (span / 2.0).clamp(3.0, 10.0).max(span / 6.0).max(relief / 3.0).ceil() as usize;

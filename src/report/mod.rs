@@ -12,7 +12,7 @@ use base64::Engine;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result, suggest};
-use crate::formats::atomic;
+use crate::formats::{atomic, netcdf};
 use crate::progress::duration_text;
 use plot::{Plot, escaped};
 use stored::Stored;
@@ -82,13 +82,7 @@ impl Writer<'_> {
 
     fn step(&mut self, name: &str, result: &Stored) -> Result<()> {
         let (task, id) = (result.attribute("task"), escaped(name));
-        self.warnings.extend(
-            result
-                .attribute("warnings")
-                .replace("\n  help:", "; help:")
-                .lines()
-                .map(|line| format!("{name}: {line}")),
-        );
+        self.warnings.extend(result.data.warnings().iter().map(|line| format!("{name}: {line}")));
         let took = result
             .data
             .number_attribute("wall_time_s")
@@ -170,7 +164,7 @@ pub fn write(
     let mut writer = Writer { folder, sites, warnings, body: String::new(), written: Vec::new() };
     let (mut job, mut known) = (String::new(), Vec::new());
     for name in steps {
-        let result = Stored::read(&folder.join(format!("{name}.nc")))?;
+        let result = Stored::read(&netcdf::result_path(folder, name))?;
         writer.step(name, &result)?;
         known.extend(result.data.labels("site").unwrap_or_default().iter().cloned());
         job = result.attribute("job");

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Accuracy, Candidate, Problem, rms};
+use super::{Accuracy, Candidate, Problem, misfit_of};
 
 /// Share of the step over which its second derivative is measured.
 const PROBE: f64 = 0.1;
@@ -93,7 +93,7 @@ fn descend_within(
 ) -> Candidate {
     let stall_gain = if accuracy == Accuracy::Full { 1e-7 } else { 2e-3 };
     let mut residuals = problem.residual_vector(start, accuracy);
-    let mut best = Candidate { point: start.to_vec(), misfit: rms(residuals.as_slice()) };
+    let mut best = Candidate { point: start.to_vec(), misfit: misfit_of(residuals.as_slice()) };
     let (mut damping, mut stalls) = (1e-3, 0);
     for _ in (0..iterations).filter(|_| !start.is_empty()) {
         let mut jacobian = problem.jacobian(&best.point, accuracy);
@@ -109,7 +109,7 @@ fn descend_within(
             if let Some(step) = step(problem, accuracy, &best.point, linear, damping * scale) {
                 let point = moved(&best.point, &step);
                 let trial = problem.residual_vector(&point, accuracy);
-                let misfit = rms(trial.as_slice());
+                let misfit = misfit_of(trial.as_slice());
                 if misfit < before {
                     (best, residuals) = (Candidate { point, misfit }, trial);
                 }

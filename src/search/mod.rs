@@ -15,6 +15,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::signal::rms;
+
 pub use genetic::GeneticSettings;
 pub use islands::{Breeding, IslandSettings, Polish};
 pub use least_squares::descend;
@@ -48,7 +50,7 @@ pub trait Problem: Send {
 
     /// Root mean square of the residuals; infinite where they are not numbers.
     fn misfit(&mut self, point: &[f64], accuracy: Accuracy) -> f64 {
-        rms(self.residuals(point, accuracy))
+        misfit_of(self.residuals(point, accuracy))
     }
 
     fn residual_vector(&mut self, point: &[f64], accuracy: Accuracy) -> DVector<f64> {
@@ -71,9 +73,9 @@ pub fn random_stream(seed: u64, number: usize, name: &str) -> Xoshiro256PlusPlus
     Xoshiro256PlusPlus::from_seed(Sha256::digest(format!("{seed}/{number}/{name}")).into())
 }
 
-fn rms(residuals: &[f64]) -> f64 {
-    let mean = residuals.iter().map(|r| r * r).sum::<f64>() / residuals.len() as f64;
-    if mean.is_nan() { f64::INFINITY } else { mean.sqrt() }
+fn misfit_of(residuals: &[f64]) -> f64 {
+    let misfit = rms(residuals);
+    if misfit.is_nan() { f64::INFINITY } else { misfit }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Accuracy, Problem};
 use crate::checkpoint::Notebook;
 use crate::error::Result;
+use crate::signal::{mean_and_deviation, rms};
 
 /// Steps between the states that are kept.
 const THINNING: usize = 5;
@@ -125,15 +126,8 @@ impl<P: Problem> Posterior<'_, P> {
 /// The potential scale reduction of Gelman and Rubin, over the halves of the chains of one quantity.
 /// It approaches 1 as they come to agree.
 pub fn scale_reduction(chains: &[Vec<f64>]) -> f64 {
-    let moments = |values: &[f64]| {
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
-        (
-            mean,
-            values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
-                / (values.len() - 1) as f64,
-        )
-    };
     let halves = chains.iter().flat_map(|chain| chain.chunks_exact(chain.len() / 2));
-    let (means, variances): (Vec<f64>, Vec<f64>) = halves.map(moments).unzip();
-    (1.0 + moments(&means).1 / moments(&variances).0).sqrt()
+    let (means, deviations): (Vec<f64>, Vec<f64>) =
+        halves.map(|half| mean_and_deviation(half).into()).unzip();
+    (mean_and_deviation(&means)[1] / rms(&deviations)).hypot(1.0)
 }

@@ -82,17 +82,17 @@ fn polish(
     mut objective: Objective,
     start: Vec<f64>,
     name: &str,
-    (notebook, world): (&mut Notebook, &World),
+    notebook: &mut Notebook,
 ) -> Result<(Vec<f64>, usize)> {
     let (mut point, mut all_runs) = (start, 0);
     for iteration in 0..ITERATIONS {
         let (is_stalled, runs): (bool, usize);
         (point, is_stalled, runs) =
-            notebook.once(&format!("{name}, iteration {iteration}"), |_, _| {
+            notebook.once(&format!("{name}, iteration {iteration}"), |notebook, _| {
                 let before = objective.misfit(&point, Accuracy::Full);
                 // That is known from the last iteration, but for a resumed run, whose count must be the same.
                 objective.forward_runs = usize::from(iteration == 0);
-                objective.prepare(&point, world);
+                notebook.team.into_iter().for_each(|team| objective.prepare(&point, team));
                 let after = descend(&mut objective, &point, Accuracy::Full, 1);
                 Ok((after.point, after.misfit >= (1.0 - STALL) * before, objective.forward_runs))
             })?;
@@ -172,7 +172,7 @@ impl Inversion {
         trial: &mut Trial,
         stage: Stage,
         name: &str,
-        (notebook, world): (&mut Notebook, &World),
+        notebook: &mut Notebook,
     ) -> Result<()> {
         let (misfit, is_uniform) = (self.misfit(&trial.point, stage)?, stage.kind == Kind::Uniform);
         let stiffness =
@@ -210,7 +210,7 @@ impl Inversion {
                 Objective::new(&misfit, &window, stiffness(&trial.point)),
                 start,
                 name,
-                (notebook, world),
+                notebook,
             )?;
             trial.point = window.outer(&self.unknowns, &end);
             trial.forward_runs += runs;
@@ -225,14 +225,14 @@ impl Inversion {
         trial: &mut Trial,
         stage: Stage,
         name: &str,
-        team: (&mut Notebook, &World),
+        notebook: &mut Notebook,
     ) -> Result<()> {
         let mut fresh = self.fresh_trial();
         self.search(
             &mut fresh,
             Stage { kind: Kind::Uniform, ..stage },
             &format!("{name}, afresh"),
-            team,
+            notebook,
         )?;
         trial.forward_runs += fresh.forward_runs;
         if fresh.misfits[0] < self.misfit(&trial.point, stage)?.at(&trial.point) {
@@ -252,7 +252,7 @@ impl Inversion {
         trial: &mut Trial,
         stage: Stage,
         name: &str,
-        (notebook, world): (&mut Notebook, &World),
+        notebook: &mut Notebook,
     ) -> Result<()> {
         let fine = self.misfit(&trial.point, stage)?;
         let mut coarse = self.misfit(&trial.point, Stage { kind: Kind::Section, ..stage })?;
@@ -267,7 +267,7 @@ impl Inversion {
                 Objective::new(&coarse, &Window::Whole, stiffness),
                 trial.point.clone(),
                 &format!("{name}, correction {correction}"),
-                (notebook, world),
+                notebook,
             )?;
             let moved = fine.residuals(&end);
             let gain = 1.0 - cost(&end, &moved) / cost(&trial.point, &residuals);
@@ -298,11 +298,11 @@ impl Inversion {
             let is_lost = index > 1 && trial.misfits[index - 1] > LOST * self.blows.len() as f64;
             trial = notebook.once(&format!("after {name}"), |notebook, _| {
                 if is_lost && stage.kind == Kind::Section {
-                    self.restart(&mut trial, stage, &name, (notebook, world))?;
+                    self.restart(&mut trial, stage, &name, notebook)?;
                 }
                 match stage.kind {
-                    Kind::Refined => self.refine(&mut trial, stage, &name, (notebook, world))?,
-                    _ => self.search(&mut trial, stage, &name, (notebook, world))?,
+                    Kind::Refined => self.refine(&mut trial, stage, &name, notebook)?,
+                    _ => self.search(&mut trial, stage, &name, notebook)?,
                 }
                 Ok(trial)
             })?;

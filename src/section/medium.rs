@@ -21,14 +21,8 @@ pub struct Medium {
     pub longest_step: f64,
 }
 
-/// What is averaged over height, with M = λ + 2μ: ρ, 1/M, λ/M, M − λ²/M, μ and 1/μ.
+/// What is averaged over height, as `Material::additive` gives it.
 type Terms = [f64; 6];
-
-fn terms(material: &Material, level: usize) -> Terms {
-    let (p, mu) = (material.p_modulus[level], material.rigidity[level]);
-    let lambda = p - 2.0 * mu;
-    [material.density, p.recip(), lambda / p, p - lambda * lambda / p, mu, mu.recip()]
-}
 
 /// The layers under one place: the depth of each base, and its terms. The first reaches up without end.
 struct Column(Vec<(f64, Terms)>);
@@ -58,7 +52,7 @@ impl Medium {
             let layers = ground.strata.iter().zip(ground.bases(x)).map(|(stratum, base)| {
                 let material = &materials[before + stratum.block_at(x)];
                 before += stratum.blocks.len();
-                (mesh.top - base, terms(material, level))
+                (mesh.top - base, material.additive(level))
             });
             // A layer that has pinched out must not be the one that reaches up into the cut cells.
             let surface = mesh.top - ground.surface.at(x);
@@ -76,7 +70,7 @@ impl Medium {
                 let (cell, shares) = (k * columns + i, vacuum.shares[k * columns + i]);
                 let (from, to) = (rows.edges[k], rows.edges[k + 1]);
                 let (above, below) = (rows.centre(k) - rows.gap(k), rows.centre(k));
-                let [density, compliance, ratio, plate, mu, _] = middle.mean(from, to);
+                let [compliance, _, ratio, plate, mu, density] = middle.mean(from, to);
                 let c33 = compliance.recip();
                 let c11 = plate + ratio * ratio * c33;
                 let weight = centre_breadth * shares.centre;
@@ -85,7 +79,7 @@ impl Medium {
                     weight * (c11 - 2.0 * mu),
                     weight * ratio * c33,
                     weight * c33,
-                    edge_breadth * shares.corner / edge.mean(above, below)[5],
+                    edge_breadth * shares.corner / edge.mean(above, below)[1],
                 ];
                 for (block, value) in moduli[cell / WIDTH * levels + level].iter_mut().zip(values) {
                     block.0[cell % WIDTH] = value as f32;
@@ -93,7 +87,7 @@ impl Medium {
                 if level > 0 {
                     continue;
                 }
-                let densities = [edge.mean(from, to)[0], middle.mean(above, below)[0]];
+                let densities = [edge.mean(from, to)[5], middle.mean(above, below)[5]];
                 let weights = [edge_breadth * shares.side, centre_breadth * shares.top];
                 for face in (0..2).filter(|&face| weights[face] > 0.0) {
                     lightness[cell / WIDTH][face].0[cell % WIDTH] =

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ground::{Base, Ground, Line, Stratum};
-use crate::layered::Relation;
-use crate::site::{LayerRange, Quantity};
+use crate::layered::{LayerRange, Quantity, Relation};
 
 /// The usual step between neighbours: of an interface as a share of its range, and of ln Vs.
 const USUAL_STEPS: [f64; 2] = [0.15, 0.05];

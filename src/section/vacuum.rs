@@ -7,6 +7,7 @@
 use super::ground::Line;
 use super::mesh::Mesh;
 use super::stencil::Sheet;
+use crate::signal::lagrange;
 use crate::wave::WIDTH;
 
 /// Places across a cell at which the surface is read.
@@ -118,9 +119,7 @@ pub fn surface_taps(mesh: &Mesh, surface: &Line, x: f64) -> Vec<Tap> {
     let place = mesh.columns_to(x) - 0.5;
     let first = place.floor() as isize + 1 - TAPS / 2;
     let taps = (first..first + TAPS).flat_map(|node| {
-        let others = (first..first + TAPS).filter(|other| *other != node);
-        let weight: f64 =
-            others.map(|other| (place - other as f64) / (node - other) as f64).product();
+        let weight = lagrange((first..first + TAPS).map(|node| node as f64), node as f64, place);
         let column = node.max(-1 - node) as usize;
         let depth = mesh.top - surface.at(mesh.place(column as f64 + 0.5));
         let row = mesh.rows.edges.partition_point(|edge| *edge <= depth).max(1) - 1;

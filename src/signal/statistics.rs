@@ -67,3 +67,15 @@ pub fn likeness(first: &[f64], second: &[f64]) -> f64 {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     dot(first, second) / (dot(first, first) * dot(second, second)).sqrt()
 }
+
+/// The least and the greatest value; NaN if there are none.
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// The item with the median key; of two in the middle, the upper.
+pub fn median_item<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> Option<T> {
+    items.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    let middle = items.len() / 2;
+    items.into_iter().nth(middle)
+}

@@ -4,10 +4,10 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::misfit::SiteProblem;
-use super::{Data, DataKind, Quantity, SearchSpace, Uncertainty, Weights};
+use super::{Data, DataKind, SearchSpace, Uncertainty, Weights};
 use crate::checkpoint::{Checkpoints, Notebook};
 use crate::error::Result;
-use crate::layered::LayeredModel;
+use crate::layered::{LayeredModel, Quantity};
 use crate::parallel::World;
 use crate::search::{Accuracy, Method, Problem, SamplerSettings, Search, random_stream};
 

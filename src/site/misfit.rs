@@ -4,10 +4,11 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::phase_curves::PhaseCurves;
-use super::{Data, DataKind, Quantity, SearchSpace};
+use super::{Data, DataKind, SearchSpace};
 use crate::layered::dispersion::{Dispersion, Effort};
-use crate::layered::{LayeredModel, Probe, Response};
+use crate::layered::{LayeredModel, Probe, Quantity, Response};
 use crate::search::{Accuracy, Problem};
+use crate::signal::median_item;
 
 /// Steps of the central differences: of the secular function, and of the other responses.
 const SECULAR_STEP: f64 = 1e-6;
@@ -95,12 +96,6 @@ impl Scale {
     }
 }
 
-/// The upper of the two middle values.
-pub fn upper_median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
-}
-
 /// The data of one kind, each with the share of itself that is its deviation. One without a deviation
 /// gets the median share of the others, or failing that an assumed one; at a site without any
 /// deviations, residuals are plain relative errors.
@@ -117,8 +112,9 @@ fn observations(
         matches!(kind, DataKind::Other(Spac | ReceiverFunction | AllPassReceiverFunction));
     let size = move |value: f64| if crosses { greatest } else { value.abs().max(1e-3 * greatest) };
     let assumed = ASSUMED_DEVIATIONS[usize::from(matches!(scale, Scale::Velocity | Scale::Linear))];
-    let typical = upper_median(
+    let typical = median_item(
         given.iter().filter_map(|&(value, deviation)| Some(deviation? / size(value))).collect(),
+        |share| *share,
     );
     let typical = typical.unwrap_or(if site_has_deviations { assumed } else { 1.0 });
     given.iter().map(move |&(value, deviation)| {
@@ -182,7 +178,7 @@ impl<'a> SiteProblem<'a> {
                 .map(|series| Probe::new(series.response, &series.points, &data.setup))
                 .collect(),
             observations: all,
-            whole_datum: upper_median(shares).map_or(1.0, f64::recip),
+            whole_datum: median_item(shares, |share| *share).map_or(1.0, f64::recip),
             model: space.middle(),
             dispersion: Dispersion::default(),
             predicted: Vec::new(),

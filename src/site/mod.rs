@@ -11,5 +11,5 @@ mod uncertainty;
 pub use data::{Data, DataKind, Pick, Series};
 pub use inversion::{Fit, Inversion, Profile, Site, Stage};
 pub use misfit::Weights;
-pub use parameters::{LayerRange, Quantity, Range, SearchSpace};
+pub use parameters::SearchSpace;
 pub use uncertainty::{PERCENTILES, Uncertainty};

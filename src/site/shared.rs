@@ -6,13 +6,14 @@
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
-use super::misfit::{SiteProblem, upper_median};
-use super::{Inversion, Quantity, Site};
+use super::misfit::SiteProblem;
+use super::{Inversion, Site};
 use crate::checkpoint::{Checkpoints, Notebook};
 use crate::error::Result;
-use crate::layered::LayeredModel;
+use crate::layered::{LayeredModel, Quantity};
 use crate::parallel::World;
 use crate::search::{Accuracy, Problem, descend};
+use crate::signal::median_item;
 
 /// Rounds of a global search at every site, each followed by descent on the speeds.
 const ROUNDS: usize = 3;
@@ -108,21 +109,19 @@ impl Joint<'_> {
         );
         let parts: Vec<Reduced> = world.share(|| parts.into_iter().collect::<Option<_>>())?;
 
+        let total = |of: fn(&Reduced) -> &[f64]| -> Vec<f64> {
+            parts
+                .iter()
+                .map(|part| DVector::from_column_slice(of(part)))
+                .sum::<DVector<f64>>()
+                .data
+                .into()
+        };
         Some(State {
             speeds,
             squares: parts.iter().map(|part| part.squares).sum(),
-            normal: parts
-                .iter()
-                .map(|part| DVector::from_column_slice(&part.normal))
-                .sum::<DVector<f64>>()
-                .data
-                .into(),
-            gradient: parts
-                .iter()
-                .map(|part| DVector::from_column_slice(&part.gradient))
-                .sum::<DVector<f64>>()
-                .data
-                .into(),
+            normal: total(|part| &part.normal),
+            gradient: total(|part| &part.gradient),
             models: parts.into_iter().map(|part| part.model).collect(),
         })
     }
@@ -215,7 +214,7 @@ impl Inversion {
         let joint = Joint { inversion: self, sites, layers, world, checkpoints };
         let models = joint.search(sites, 0)?;
         let typical = |&layer: &usize| {
-            upper_median(models.iter().map(|model| model.layers()[layer].vs).collect())
+            median_item(models.iter().map(|model| model.layers()[layer].vs).collect(), |vs| *vs)
         };
         let speeds = layers.iter().filter_map(typical).collect();
         let Some(mut state) = joint.settle(0, (speeds, &models), f64::INFINITY)? else {

@@ -5,12 +5,14 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
+use super::common::event_lists::trigger;
 use super::common::event_rows::{event_rows, list_events, omissions};
-use super::common::events::{EVENT_KEYS, EventSites, Treated, trigger};
+use super::common::events::{EVENT_KEYS, EventSites, Treated};
 use super::common::layers;
 use super::common::responses::{add_frequency_axis, frequencies_or, window_or_default};
+use super::common::rows::Rows;
 use super::common::stations::{STATION_KEYS, Station};
-use super::common::survey::{self, Finding, Rows};
+use super::common::survey::{self, Finding};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::{Dataset, Values};

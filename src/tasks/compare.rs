@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
 use super::common::places::{add_map_axes, read_map_axes};
-use super::simulate::{SPECTRUM, add_spectral_axes};
+use super::common::shaking::{SPECTRUM, add_spectral_axes};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
 use super::common::responses::{add_frequency_axis, frequencies_or, window_or_default};
+use super::common::rows::Rows;
 use super::common::stations::{self, STATION_KEYS, Station};
-use super::common::survey::{self, Entry, Finding, Rows};
+use super::common::survey::{self, Entry, Finding};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::{Dataset, Values};

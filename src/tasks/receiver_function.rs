@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
+use super::common::event_lists::trigger;
 use super::common::event_rows::{event_rows, list_events, omissions};
-use super::common::events::{EVENT_KEYS, EventSites, Treated, trigger};
+use super::common::events::{EVENT_KEYS, EventSites, Treated};
+use super::common::rows::Rows;
 use super::common::stations::{STATION_KEYS, Station};
-use super::common::survey::{self, Finding, Rows};
+use super::common::survey::{self, Finding};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;

@@ -10,6 +10,7 @@ use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::layered::Layer;
+use crate::signal::log_spaced;
 
 /// The fewest mechanisms are used that hold every Q this close to its target.
 const TOLERANCE: f64 = 0.045;
@@ -35,6 +36,22 @@ pub struct Material {
     pub rigidity: Vec<f64>,
 }
 
+impl Material {
+    /// The quantities that add up across layers: 1/M, 1/μ, λ/M, M − λ²/M, μ and ρ, with M = λ + 2μ.
+    pub fn additive(&self, level: usize) -> [f64; 6] {
+        let (modulus, rigidity) = (self.p_modulus[level], self.rigidity[level]);
+        let lame = modulus - 2.0 * rigidity;
+        [
+            modulus.recip(),
+            rigidity.recip(),
+            lame / modulus,
+            modulus - lame * lame / modulus,
+            rigidity,
+            self.density,
+        ]
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 struct Quality {
     at_one_hertz: f64,
@@ -50,10 +67,6 @@ impl Quality {
     fn at(self, frequency: f64) -> f64 {
         self.at_one_hertz * frequency.powf(self.exponent)
     }
-}
-
-fn log_spaced([low, high]: [f64; 2], count: usize) -> impl DoubleEndedIterator<Item = f64> {
-    (0..count).map(move |index| low * (high / low).powf(index as f64 / (count - 1) as f64))
 }
 
 impl Attenuation {

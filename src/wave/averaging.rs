@@ -23,21 +23,8 @@ pub fn shares(interfaces: &[f64], [top, bottom]: [f64; 2]) -> impl Iterator<Item
     })
 }
 
-/// The quantities that add up across layers: 1/M, 1/μ, λ/M, M − λ²/M, μ and ρ, with M = λ + 2μ.
+/// Those of `Material::additive`.
 type Sums = [f64; 6];
-
-fn terms(material: &Material, level: usize) -> Sums {
-    let (modulus, rigidity) = (material.p_modulus[level], material.rigidity[level]);
-    let lame = modulus - 2.0 * rigidity;
-    [
-        modulus.recip(),
-        rigidity.recip(),
-        lame / modulus,
-        modulus - lame * lame / modulus,
-        rigidity,
-        material.density,
-    ]
-}
 
 fn add_scaled(sums: &mut Sums, weight: f64, terms: Sums) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
@@ -46,7 +33,7 @@ fn add_scaled(sums: &mut Sums, weight: f64, terms: Sums) {
 fn sums(materials: &[Material], interfaces: &[f64], span: [f64; 2], level: usize) -> Sums {
     let mut sums = [0.0; 6];
     shares(interfaces, span)
-        .for_each(|(layer, share)| add_scaled(&mut sums, share, terms(&materials[layer], level)));
+        .for_each(|(layer, share)| add_scaled(&mut sums, share, materials[layer].additive(level)));
     sums
 }
 
@@ -82,8 +69,8 @@ fn exchange(
         // The images in the zone's ends let an interface leave the zone without a trace.
         let [own, above, below] = [depth, 2.0 * axis.first - depth, 2.0 * axis.last() - depth]
             .map(|at| moved((at - face) / axis.spacing));
-        add_scaled(&mut flux, own - above - below, terms(&materials[upper], level));
-        add_scaled(&mut flux, above + below - own, terms(&materials[upper + 1], level));
+        add_scaled(&mut flux, own - above - below, materials[upper].additive(level));
+        add_scaled(&mut flux, above + below - own, materials[upper + 1].additive(level));
     }
     if flux == [0.0; 6] {
         return flux;

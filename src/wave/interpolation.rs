@@ -3,6 +3,7 @@
 use super::field::Strides;
 use super::zone::Frame;
 use crate::geo::Axis;
+use crate::signal::lagrange;
 
 const POINTS: usize = 6;
 
@@ -25,11 +26,10 @@ impl Taps {
         let first = (place.floor() - 2.0).max(0.0) as usize;
         let end = ((place.floor() + 4.0) as usize).min(axis.count - half);
         let mut weights = [0.0; POINTS];
+        let start = (zero_at_start && end - first < POINTS && first == 0).then_some(-0.5);
         for node in first..end {
-            let others = (first..end).filter(|&other| other != node).map(|other| other as f64);
-            let start = (zero_at_start && end - first < POINTS && first == 0).then_some(-0.5);
-            let factors = others.chain(start).map(|other| (place - other) / (node as f64 - other));
-            weights[node - first] = factors.product::<f64>() as f32;
+            let nodes = (first..end).map(|node| node as f64).chain(start);
+            weights[node - first] = lagrange(nodes, node as f64, place) as f32;
         }
         Self { first, count: end - first, weights }
     }

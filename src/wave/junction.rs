@@ -13,6 +13,7 @@ use super::patch::Patch;
 use super::vertical::TO_EDGE;
 use super::zone::Zone;
 use crate::parallel::{Link, World};
+use crate::signal::lagrange;
 
 /// Coarse nodes on each side of a fine one that enter its value.
 const COARSE_REACH: usize = 3;
@@ -93,9 +94,7 @@ impl Junction {
         let weight = |tap: usize| {
             let place = (tap as f64 - MARGIN as f64) / RATIO as f64;
             let first = place.floor() as i32 + 1 - COARSE_REACH as i32;
-            let others =
-                (first..first + 2 * COARSE_REACH as i32).filter(|&node| node != 0).map(f64::from);
-            others.map(|node| 1.0 - place / node).product::<f64>() as f32
+            lagrange((first..first + 2 * COARSE_REACH as i32).map(f64::from), 0.0, place) as f32
         };
         Self {
             coarse: Sheet::new(coarse.counts()),

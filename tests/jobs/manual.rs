@@ -1,4 +1,4 @@
-//! The manual's keys and defaults, against those that the source reads.
+//! The manual's keys, defaults and order of modules, against the source.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -75,21 +75,26 @@ fn the_manual_names_every_key_and_no_other() {
 }
 
 #[test]
-fn the_manual_gives_every_plain_default() {
+fn the_manual_gives_every_constant_default() {
     let (source, manual) = (source(), texts("docs", "md"));
     let (rows, mut checked, mut wrong) = (key_rows(&manual), 0, BTreeSet::new());
-    for call in enclosed(&source, ".or(\"", ')') {
-        let Some((key, default)) = call.split_once("\",") else { continue };
-        let plain = default.replace('_', "");
-        let number = plain.parse::<f64>().ok();
-        if number.is_none() && !default.starts_with('"') && !["true", "false"].contains(&default) {
+    let asked = enclosed(&source, ".or(\"", ')').filter_map(|call| call.split_once("\","));
+    let spans = enclosed(&source, "frequencies_or(", ')')
+        .filter_map(|call| Some(("frequencies_hz", call.split_once(",[")?.1)));
+    for (key, default) in asked.chain(spans) {
+        let plain = default.trim_start_matches("vec!").replace(['[', ']'], "");
+        let numbers: Option<Vec<f64>> =
+            plain.split(',').map(|word| word.replace('_', "").parse().ok()).collect();
+        if numbers.is_none() && !plain.starts_with('"') && !["true", "false"].contains(&default) {
             continue;
         }
-        let shows = |cell: &str| match number {
-            None => cell.contains(default),
-            Some(_) => cell
-                .split(|c: char| !c.is_ascii_digit() && !".-e".contains(c))
-                .any(|word| word.parse().ok() == number),
+        let shows = |cell: &str| match &numbers {
+            None => cell.contains(&plain),
+            Some(numbers) => {
+                let words = cell.split(|c: char| !c.is_ascii_digit() && !".-e".contains(c));
+                let shown: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
+                shown.windows(numbers.len()).any(|run| run == numbers)
+            }
         };
         let in_a_row = rows.iter().any(|row| words(row[0]).any(|own| own == key) && shows(row[1]));
         // A key of a small table stands with its default in the text, as `key = value` or `key` (value).
@@ -101,5 +106,23 @@ fn the_manual_gives_every_plain_default() {
         checked += 1;
         wrong.extend((!in_a_row && !in_the_text).then_some((key, default)));
     }
-    assert!(checked > 80 && wrong.is_empty(), "of {checked} defaults, docs/ lacks {wrong:?}");
+    assert!(checked > 95 && wrong.is_empty(), "of {checked} defaults, docs/ lacks {wrong:?}");
+}
+
+#[test]
+fn imports_run_down_the_list_of_the_architecture() {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
+    let table = page.split("\n\n").find(|part| part.starts_with("| folder")).unwrap();
+    let folders = table.lines().skip(2).flat_map(|row| words(row.split('|').nth(1).unwrap()));
+    let folders: Vec<&str> = folders.filter(|name| !name.is_empty()).collect();
+    let present = fs::read_dir(Path::new(ROOT).join("src")).unwrap().flatten();
+    assert_eq!(present.filter(|entry| entry.path().is_dir()).count(), folders.len());
+    for (level, folder) in folders.iter().enumerate() {
+        for text in texts(&format!("src/{folder}"), "rs") {
+            let upward =
+                folders[..level].iter().find(|above| text.contains(&format!("crate::{above}::")));
+            assert_eq!(upward, None, "{folder}/ imports upward");
+            assert!(*folder == "parallel" || !text.contains("mpi::"), "{folder}/ names MPI");
+        }
+    }
 }

@@ -54,6 +54,38 @@ fn places_and_depths_in_other_units_are_named() {
 }
 
 #[test]
+fn sites_in_kilometres_are_named_where_they_meet_a_map() {
+    let sites = "[steps.sites]\ntask = 'invert'\nsites = 'table.csv'\nrelation = 'kitsunezaki'\nuncertainty = false\n\
+    search = 'least_squares'\nlayers = [{ thickness_m = [0.1, 900], vs_m_s = 500 }, { vs_m_s = 3000 }]\n";
+    let sandbox = Sandbox::new(
+        &(sites.to_owned() + &BASIN.replace("boreholes = 'table.csv'", "profiles = '@sites'")),
+    );
+    with_table(&sandbox, "name,x,y,bedrock_depth\nA,3,3,0.3\nB,6,7,0.5\n")
+        .expect(0)
+        .says("`bedrock_depth_km`")
+        .says("all the sites lie together near zero");
+    let clean = with_table(&sandbox, "name,x_km,y_km,bedrock_depth_km\nA,3,3,0.3\nB,6,7,0.5\n");
+    assert!(!clean.expect(0).log.contains("warning"), "{}", clean.log);
+    assert_close(&sandbox.open("out/sites.nc").values("bedrock_depth"), &[300.0, 500.0], 1e-3);
+}
+
+/// In Anatolia either angle could be the other, and the swapped place is still on the map.
+#[test]
+fn a_swapped_place_is_named_where_both_angles_are_possible() {
+    let sandbox = Sandbox::new(&BASIN.replace(
+        "x_m = [0, 12000], y_m = [0, 12000]",
+        "longitude = [36.1, 36.3], latitude = [39.5, 39.7]",
+    ));
+    let rows = "name,longitude,latitude,depth_m\nA,36.15,39.55,300\nB,36.25,39.6,500\n";
+    let clean = with_table(&sandbox, rows);
+    assert!(!clean.expect(0).log.contains("warning"), "{}", clean.log);
+    with_table(&sandbox, &format!("{rows}C,39.65,36.2,400\n"))
+        .expect(0)
+        .says("longitude 39.65, latitude 36.2 is far")
+        .says("swapped");
+}
+
+#[test]
 fn numbered_layers_are_sorted_and_kilometres_doubted() {
     let sandbox = Sandbox::new(CURVES);
     with_table(&sandbox, "layer,h,vs\n2,50,400\n1,20,200\n3,0,900\n").expect(0);

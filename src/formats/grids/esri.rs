@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::lines::finite;
 use super::{MOST_VALUES, looks_like_degrees};
 use crate::error::{Error, Result};
-use crate::formats::text::{TextFile, comment};
+use crate::formats::text::TextFile;
 use crate::geo::{Axis, MapGrid, Raster};
 
 const KEYWORDS: [&str; 10] = [
@@ -23,8 +23,8 @@ const KEYWORDS: [&str; 10] = [
 
 /// Each with its line.
 fn words(file: &TextFile) -> impl Iterator<Item = (usize, &str)> {
-    let lines = (1..).zip(file.text.lines()).filter(|(_, line)| comment(line).is_none());
-    lines.flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
+    file.content()
+        .flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
 }
 
 fn keyword(word: &str) -> Option<&'static str> {

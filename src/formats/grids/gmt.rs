@@ -11,6 +11,7 @@ use crate::formats::Warnings;
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::silence_hdf5;
 use crate::geo::{Axis, MapGrid, Raster};
+use crate::signal::extremes;
 
 pub(super) type Reading<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -153,7 +154,7 @@ pub fn axes(grid: &MapGrid, in_degrees: bool) -> Dataset {
 /// A file whose variables are x, y and z, in that order.
 pub fn encode(raster: &Raster, meaning: &str, unit: &str) -> Dataset {
     let mut file = axes(&raster.grid, raster.in_degrees);
-    let range = [f64::min, f64::max].map(|end| raster.values.iter().copied().fold(f64::NAN, end));
+    let range = extremes(raster.values.iter().copied());
     let values: Vec<f32> = raster.values.iter().map(|value| *value as f32).collect();
     let dimensions = if raster.in_degrees { ["lat", "lon"] } else { ["y", "x"] };
     file.add("z", &dimensions, meaning, values).unit(unit).with("actual_range", range.to_vec());

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::number;
-use crate::formats::text::{TextFile, read_bytes};
+use crate::formats::text::TextFile;
 
 /// Smaller files may be in any encoding. Larger ones are streamed, and their data must be ASCII.
 const STREAMED_FROM: u64 = 1 << 20;
@@ -23,7 +23,7 @@ pub fn each_line(path: &Path, mut take: impl FnMut(&str) -> Result<()>) -> Resul
         .ok()
         .filter(|file| file.metadata().is_ok_and(|about| about.len() >= STREAMED_FROM))
     else {
-        let file = TextFile::decode(path, &read_bytes(path)?, &mut Vec::new())?;
+        let file = TextFile::read(path, &mut Vec::new())?;
         return (1..).zip(file.text.lines()).try_for_each(|(number, line)| numbered(number, line));
     };
     let (mut reader, mut line) = (BufReader::with_capacity(1 << 20, file), Vec::new());

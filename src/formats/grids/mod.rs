@@ -12,9 +12,10 @@ use std::path::Path;
 
 use super::Warnings;
 use super::netcdf::is_netcdf;
-use super::text::{TextFile, read_bytes};
+use super::text::TextFile;
 use crate::error::{Error, Result};
 use crate::geo::{MapGrid, Raster};
+use crate::signal::extremes;
 
 /// Larger grids are refused before they are read.
 const MOST_VALUES: usize = 200_000_000;
@@ -27,9 +28,7 @@ impl Window {
     pub const EVERYWHERE: Self = Self([[f64::NEG_INFINITY, f64::INFINITY]; 2]);
 
     pub fn around(places: &[[f64; 2]]) -> Self {
-        Self([0, 1].map(|n| {
-            [f64::min, f64::max].map(|end| places.iter().map(|place| place[n]).fold(f64::NAN, end))
-        }))
+        Self([0, 1].map(|n| extremes(places.iter().map(|place| place[n]))))
     }
 
     fn holds(&self, place: [f64; 2], margin: f64) -> bool {
@@ -58,5 +57,5 @@ pub fn read_raster(path: &Path, names: &[&str], warnings: &mut Warnings) -> Resu
     if is_netcdf(path) {
         return gmt::read(path, names, warnings);
     }
-    esri::read(&TextFile::decode(path, &read_bytes(path)?, warnings)?)
+    esri::read(&TextFile::read(path, warnings)?)
 }

@@ -4,7 +4,7 @@
 use super::lines::finite;
 use crate::error::{Error, Result};
 use crate::formats::model::MOST_LAYERS;
-use crate::formats::text::{TextFile, comment};
+use crate::formats::text::TextFile;
 use crate::formats::units::{GROUND_DENSITY, WAVE_SPEED};
 use crate::layered::Layer;
 
@@ -51,10 +51,7 @@ pub fn detect(line: &str) -> bool {
 
 /// Each layer with the name of its grid, from the top.
 pub fn read_list(file: &TextFile) -> Result<Vec<(String, Layer)>> {
-    let lines = (1..)
-        .zip(file.text.lines())
-        .filter(|(_, line)| !line.trim().is_empty() && comment(line).is_none());
-    let layers = lines.map(|(number, line)| {
+    let layers = file.content().map(|(number, line)| {
         read_line(line.trim()).map_err(|error| error.on_line(&file.path, number))
     });
     let layers: Vec<_> = layers.collect::<Result<_>>()?;

@@ -3,8 +3,7 @@
 use super::{Column, Row};
 use crate::error::{Error, Result};
 use crate::formats::number::is_numeric;
-use crate::formats::text::TextFile;
-use crate::formats::text::comment;
+use crate::formats::text::{TextFile, comment};
 
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 4] = *b"\t;, ";

@@ -1,5 +1,6 @@
 //! The one reader of tables: delimited or spaced text, with columns found by name and unit.
 
+mod field;
 mod layout;
 mod numbers;
 #[cfg(test)]
@@ -10,9 +11,10 @@ use std::path::PathBuf;
 use unicode_normalization::UnicodeNormalization;
 
 use super::text::TextFile;
-use super::units::{Believable, Doubt, Units};
+use super::units::Units;
 use super::{Warnings, number};
 use crate::error::{Error, Result};
+pub use field::Field;
 pub use numbers::{Numbers, timestamp};
 
 /// What a spreadsheet's last row of sums is called.
@@ -60,15 +62,6 @@ pub struct Table {
     /// Cells are split at white space, so an empty one shifts the others.
     spaced: bool,
     decimal_comma: bool,
-}
-
-/// A column as found in one table.
-#[derive(Clone, Copy)]
-pub struct Field<'a> {
-    table: &'a Table,
-    column: &'static Column,
-    index: usize,
-    pub factor: f64,
 }
 
 /// Moves a row of units under the header into it. They must all be units of their columns.
@@ -224,10 +217,14 @@ impl Table {
         })
     }
 
+    /// The column, if this row has something in it.
+    pub fn given(&self, column: &'static Column, row: &Row) -> Option<Field<'_>> {
+        self.find(column).filter(|field| !field.text(row).is_empty())
+    }
+
     /// A finite value; None without the column, or in an empty cell.
     pub fn optional_number(&self, column: &'static Column, row: &Row) -> Result<Option<f64>> {
-        let field = self.find(column).filter(|field| !field.text(row).is_empty());
-        field.map(|field| field.number(row)).transpose()
+        self.given(column, row).map(|field| field.number(row)).transpose()
     }
 
     /// A column of a table without a header, in SI units.
@@ -248,88 +245,5 @@ impl Table {
                 .help("give one value for each column, and put quotes around any that holds the delimiter"));
         }
         Ok(())
-    }
-}
-
-impl Field<'_> {
-    /// Empty where the row has nothing.
-    pub fn text<'r>(&self, row: &'r Row) -> &'r str {
-        row.cells.get(self.index).map_or("", String::as_str)
-    }
-
-    pub fn heading(&self) -> String {
-        self.table.headings().get(self.index).cloned().unwrap_or_else(|| self.column.heading())
-    }
-
-    pub fn has_unit(&self) -> bool {
-        self.column.names.iter().all(|name| squash(name) != squash(&self.heading()))
-    }
-
-    /// An error that quotes the cell and goes on with `complaint`.
-    pub fn error(&self, row: &Row, complaint: &str) -> Error {
-        let quantity = self.column.names[0].replace('_', " ");
-        self.table.error(row, format!("{quantity} `{}` {complaint}", self.text(row)))
-    }
-
-    /// The text of a cell that must not be empty.
-    pub fn label<'r>(&self, row: &'r Row) -> Result<&'r str> {
-        self.table.check_width(row)?;
-        Some(self.text(row)).filter(|text| !text.is_empty()).ok_or_else(|| {
-            let error = self.table.error(row, format!("`{}` is empty", self.heading()));
-            error.help("fill it in, or remove the row")
-        })
-    }
-
-    /// The value in SI units, which may be infinite or NaN; None for an empty cell.
-    pub fn any_number(&self, row: &Row) -> Result<Option<f64>> {
-        self.table.check_width(row)?;
-        if self.text(row).is_empty() {
-            return Ok(None);
-        }
-        match number::parse(self.text(row), self.table.decimal_comma) {
-            Ok(value) => Ok(Some(value * self.factor)),
-            Err(why) => Err(self.error(row, why).help("write it plainly, like 1234.5")),
-        }
-    }
-
-    /// A finite value in SI units.
-    pub fn number(&self, row: &Row) -> Result<f64> {
-        self.label(row)?;
-        self.any_number(row)?.filter(|value| value.abs() < 1e30).ok_or_else(|| {
-            self.error(row, "is not a usable number").help("give a value, or remove the row")
-        })
-    }
-
-    pub fn positive(&self, row: &Row) -> Result<f64> {
-        Some(self.number(row)?)
-            .filter(|value| *value > 0.0)
-            .ok_or_else(|| self.error(row, "is not positive").help("correct it, or remove the row"))
-    }
-
-    /// A whole number from `least` to `most`.
-    pub fn whole(&self, row: &Row, least: usize, most: usize) -> Result<usize> {
-        let value = self.number(row)?;
-        if value.fract() != 0.0 || value < least as f64 || value > most as f64 {
-            let help = format!("use a whole number from {least} to {most}");
-            return Err(self.error(row, "is out of range").help(help));
-        }
-        Ok(value as usize)
-    }
-
-    pub fn believable(&self, row: &Row, range: &Believable) -> Result<f64> {
-        let value = self.number(row)?;
-        let (unit, suffix) = range.larger;
-        match range.doubt(value) {
-            None => Ok(value),
-            Some(Doubt::LargerUnit) => Err(self
-                .error(row, &format!("looks like {unit}, but the column is `{}`", self.heading()))
-                .help(format!(
-                    "name the column `{}_{suffix}`, or convert the values",
-                    self.column.names[0]
-                ))),
-            Some(Doubt::OutOfRange(limits)) => Err(self
-                .error(row, &format!("is outside {limits}"))
-                .help(format!("check the value and the unit of `{}`", self.heading()))),
-        }
     }
 }

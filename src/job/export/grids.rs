@@ -4,23 +4,16 @@ use std::path::{Path, PathBuf};
 
 use crate::basin::{Basin, Earth};
 use crate::error::{Error, Result};
-use crate::formats::atomic;
 use crate::formats::dataset::{Dataset, Values};
 use crate::formats::grids::{Window, gmt, openswpc, volume};
-use crate::formats::netcdf::Draft;
-use crate::geo::{Axis, MapGrid, Projection, Raster};
+use crate::formats::{atomic, netcdf};
+use crate::geo::{Axis, METRES_PER_DEGREE, MapGrid, Raster};
 use crate::tasks::{read_basin, read_map_axes, record_projection};
 
-const METRES_PER_DEGREE: f64 = 111.2e3;
 const MOST_NODES: f64 = 2e8;
 
 fn put(path: PathBuf, file: &Dataset) -> Result<PathBuf> {
-    let mut draft = Draft::create(&path)?;
-    draft.put(file).and_then(|()| draft.finish()).map(|()| path)
-}
-
-fn projection_of(result: &Dataset) -> Option<Projection> {
-    Projection::from_definition(&result.text_attribute("projection")?)
+    netcdf::write(&path, file).map(|()| path)
 }
 
 fn model_of(result: &Dataset) -> Result<Basin> {
@@ -51,7 +44,8 @@ pub fn write_maps(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
                 &variable.text("long_name"),
                 &variable.text("units"),
             );
-            projection_of(result)
+            result
+                .projection()
                 .into_iter()
                 .for_each(|projection| record_projection(&mut file, projection));
             paths.push(put(folder.join(format!("{}{suffix}.nc", variable.name)), &file)?);
@@ -63,7 +57,7 @@ pub fn write_maps(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
 /// The top of each layer over longitude and latitude, taper included, with the ground at sea level.
 pub fn write_openswpc(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
     let basin = model_of(result)?;
-    let projection = projection_of(result).ok_or_else(|| {
+    let projection = result.projection().ok_or_else(|| {
         Error::input("OpenSWPC's grids are in degrees, but the result has no projection")
             .help("give its job a `projection`, and run it again")
     })?;
@@ -111,7 +105,8 @@ pub fn write_openswpc(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
 
 pub fn write_volume(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
     let (path, mut frame) = (folder.join("volume.nc"), Dataset::default());
-    projection_of(result)
+    result
+        .projection()
         .into_iter()
         .for_each(|projection| record_projection(&mut frame, projection));
     volume::write(&path, &model_of(result)?, &frame).map(|()| vec![path])

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result, suggest};
 use crate::formats::dataset::Dataset;
 use crate::formats::records::{Synthetic, miniseed, sac};
-use crate::formats::text::{TextFile, read_bytes};
+use crate::formats::text::TextFile;
 use crate::formats::{atomic, geopsy, model, model96, netcdf};
 use crate::layered::{LayeredModel, Relation};
 use crate::tasks::stored_sites;
@@ -133,7 +133,7 @@ impl Export {
             sites.into_iter().map(|site| (site.name, site.model)).unzip()
         } else {
             let mut warnings = Vec::new();
-            let file = TextFile::decode(&self.result, &read_bytes(&self.result)?, &mut warnings)?;
+            let file = TextFile::read(&self.result, &mut warnings)?;
             let read = model::read(&file, &Relation::None, &mut warnings)?;
             warnings.iter().for_each(|warning| log::warn!("{warning}"));
             (read.names.unwrap_or_else(|| vec!["model".into()]), read.models)

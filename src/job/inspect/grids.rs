@@ -5,15 +5,16 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::formats::grids::{Window, esri, gmt, jivsm, jshis, openswpc, volume};
-use crate::formats::text::{TextFile, comment, read_bytes};
+use crate::formats::text::{TextFile, comment};
 use crate::geo::{MapGrid, Raster};
 use crate::layered::Layer;
+use crate::signal::extremes;
 
 /// The bytes by which a format is known.
 const HEAD: u64 = 1 << 14;
 
-fn range(values: impl Iterator<Item = f64> + Clone) -> String {
-    let [low, high] = [f64::min, f64::max].map(|end| values.clone().fold(f64::NAN, end) as f32);
+fn range(values: impl Iterator<Item = f64>) -> String {
+    let [low, high] = extremes(values).map(|end| end as f32);
     format!("{low} to {high}")
 }
 
@@ -91,7 +92,7 @@ pub fn describe_text(path: &Path) -> Option<Result<String>> {
     let mut head = Vec::new();
     std::fs::File::open(path).ok()?.take(HEAD).read_to_end(&mut head).ok()?;
     let head = TextFile::decode(path, &head, &mut Vec::new()).ok()?;
-    let whole = || TextFile::decode(path, &read_bytes(path)?, &mut Vec::new());
+    let whole = || TextFile::read(path, &mut Vec::new());
     let has_header = |first: &str| {
         let starts = |line: &str| {
             comment(line)
@@ -102,8 +103,7 @@ pub fn describe_text(path: &Path) -> Option<Result<String>> {
         };
         head.text.lines().take(50).any(starts)
     };
-    let first_line =
-        head.text.lines().find(|line| !line.trim().is_empty() && comment(line).is_none())?;
+    let (_, first_line) = head.content().next()?;
     Some(if esri::detect(&head) {
         whole().and_then(|file| esri::read(&file)).map(|map| describe_raster(&map))
     } else if has_header("CODE") && head.text.to_uppercase().contains("S0") {

@@ -12,7 +12,7 @@ use crate::formats::records::{self, PLAIN_COLUMNS, Record};
 use crate::formats::text::{TextFile, read_up_to};
 use crate::formats::{curve, model, netcdf};
 use crate::layered::Relation;
-use crate::signal::{Channel, Earthquake, Header, Motion, Samples, Trace};
+use crate::signal::{Channel, Earthquake, Header, Motion, Samples, Trace, extremes};
 
 /// With the digits that tell it from its neighbours in the type that holds it.
 fn shortest(value: f64, is_single: bool) -> String {
@@ -105,9 +105,7 @@ fn describe_result(result: &Dataset) -> String {
             &variable.name,
             &variable.dimensions.iter().map(String::as_str).collect::<Vec<_>>(),
         );
-        let range = numbers.map(|values| {
-            [f64::min, f64::max].map(|end| values.iter().copied().fold(f64::NAN, end) as f32)
-        });
+        let range = numbers.map(|values| extremes(values.iter().copied()).map(|end| end as f32));
         let range = range.map_or(String::new(), |[low, high]| {
             format!(", {low} to {high} {}", variable.text("units"))
         });
@@ -221,7 +219,5 @@ pub fn inspect(path: impl AsRef<Path>) -> std::result::Result<String, Error> {
             }
         }
     };
-    // Names from files must not be able to command the terminal.
-    Ok(format!("{}: {text}", path.display())
-        .replace(|c: char| c.is_control() && c != '\n', "\u{fffd}"))
+    Ok(format!("{}: {text}", path.display()))
 }

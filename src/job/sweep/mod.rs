@@ -1,6 +1,7 @@
 //! Running a job many times over, with some of its keys varied.
 
 mod design;
+mod stack;
 mod summary;
 
 use std::collections::{BTreeSet, HashSet};
@@ -8,9 +9,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::director::{Director, Inherited, Performance, perform};
+use super::director::{Director, Inherited};
 use super::file::{JobFile, full_key};
 use super::output::OutputFolder;
+use super::performance::{Performance, perform};
 use super::report::report_after_run;
 use super::status::{State, Status};
 use super::{Job, Outcome};

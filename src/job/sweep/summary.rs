@@ -5,16 +5,14 @@ use std::path::PathBuf;
 
 use super::{SUMMARY, Sweep};
 use crate::error::{Error, Result};
-use crate::formats::dataset::{Dataset, Values, Variable};
-use crate::formats::netcdf::{self, Draft};
-use crate::geo::Projection;
+use crate::formats::dataset::{Dataset, Values};
+use crate::formats::{Warnings, netcdf};
 use crate::job::Job;
 use crate::job::file::JobFile;
 use crate::job::output::{OutputFolder, stamp};
 
-use crate::signal::quantile;
+use super::stack::{Stack, add_step};
 
-const PERCENTILES: [(&str, f64); 3] = [("p05", 0.05), ("p50", 0.5), ("p95", 0.95)];
 /// A variable with more values than this, over all members, is kept in single precision.
 const MOST_DOUBLES: usize = 1 << 20;
 
@@ -22,148 +20,6 @@ const MOST_DOUBLES: usize = 1 << 20;
 const MOST_VALUES: usize = 300_000_000;
 /// Of the members' warnings, this many different ones are passed on.
 const MOST_WARNINGS: usize = 200;
-
-/// One variable of one step, for each member that has it: its shape and its values.
-struct Stack {
-    like: Variable,
-    members: Vec<Option<(Vec<usize>, Values)>>,
-}
-
-fn same(first: &Values, second: &Values) -> bool {
-    match (first, second) {
-        (Values::Double(a), Values::Double(b)) => {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-9 * b.abs())
-        }
-        _ => first == second,
-    }
-}
-
-/// Puts values of one shape into the corner of a larger one.
-fn place<T: Clone>(whole: &mut [T], outer: &[usize], values: &[T], shape: &[usize]) {
-    let width = shape.last().copied().unwrap_or(1).max(1);
-    for (row, values) in values.chunks(width).enumerate() {
-        let (mut rest, mut start, mut stride) = (row, 0, outer.last().copied().unwrap_or(1));
-        for (own, outer) in shape.iter().zip(outer).rev().skip(1) {
-            (start, stride, rest) = (start + rest % own * stride, stride * outer, rest / own);
-        }
-        whole[start..start + width].clone_from_slice(values);
-    }
-}
-
-impl Stack {
-    fn is_axis(&self) -> bool {
-        self.like.dimensions == [&*self.like.name]
-    }
-
-    fn is_alike(&self) -> bool {
-        self.members
-            .iter()
-            .flatten()
-            .all(|own| self.members.iter().flatten().take(1).all(|first| same(&own.1, &first.1)))
-    }
-
-    /// The members one after another, each padded to `outer`.
-    fn stacked(&self, outer: &[usize]) -> Values {
-        fn padded<T: Clone>(
-            stack: &Stack,
-            outer: &[usize],
-            missing: T,
-            of: fn(&Values) -> Option<&Vec<T>>,
-        ) -> Vec<T> {
-            let size: usize = outer.iter().product();
-            let mut all = vec![missing; size * stack.members.len()];
-            for (whole, own) in all.chunks_mut(size.max(1)).zip(&stack.members) {
-                own.iter()
-                    .filter_map(|own| Some((&own.0, of(&own.1)?)))
-                    .for_each(|(shape, values)| place(whole, outer, values, shape));
-            }
-            all
-        }
-        match self.like.values {
-            Values::Single(_) => padded(self, outer, f32::NAN, |v| {
-                if let Values::Single(v) = v { Some(v) } else { None }
-            })
-            .into(),
-            _ => padded(self, outer, f64::NAN, |v| {
-                if let Values::Double(v) = v { Some(v) } else { None }
-            })
-            .into(),
-        }
-    }
-}
-
-fn add_percentiles(summary: &mut Dataset, name: &str, stack: &Stack, axes: &[&str], all: &[f32]) {
-    let size = all.len() / stack.members.len();
-    let over_members = |node: usize| {
-        all.iter().skip(node).step_by(size).map(|&value| value.into()).collect::<Vec<f64>>()
-    };
-    for (suffix, share) in PERCENTILES {
-        let map: Vec<f32> =
-            (0..size).map(|node| quantile(&over_members(node), share) as f32).collect();
-        let meaning = format!(
-            "percentile {:.0} over the members of the {}",
-            100.0 * share,
-            stack.like.text("long_name")
-        );
-        summary
-            .add(&format!("{name}_{suffix}"), axes, &meaning, map)
-            .unit(&stack.like.text("units"));
-    }
-}
-
-/// Adds a step's variables, each with `prefix` before its name and those of its dimensions.
-fn add_step(
-    summary: &mut Dataset,
-    stacks: Vec<Stack>,
-    prefix: &str,
-    has_maps: bool,
-    warnings: &mut Vec<String>,
-) {
-    let mut uneven = Vec::new();
-    for stack in stacks.iter().filter(|stack| stack.is_axis()) {
-        let (name, own) = (format!("{prefix}{}", stack.like.name), stack.members.iter().flatten());
-        let longest =
-            own.map(|own| &own.1).max_by_key(|values| values.len()).unwrap_or(&stack.like.values);
-        let values =
-            if stack.is_alike() { longest.clone() } else { Values::numbered(longest.len()) };
-        let variable = summary.axis(&name, "number, since the members' own differ", values);
-        if stack.is_alike() {
-            variable.attributes = stack.like.attributes.clone();
-        } else {
-            uneven.push(stack.like.name.clone());
-        }
-    }
-    for stack in stacks {
-        let is_uneven = stack.like.dimensions.iter().any(|axis| uneven.contains(axis));
-        if matches!(stack.like.values, Values::Text(_)) || stack.is_axis() && !is_uneven {
-            continue;
-        }
-        let name = format!(
-            "{prefix}{}{}",
-            stack.like.name,
-            if stack.is_axis() { "_of_member" } else { "" }
-        );
-        let axes: Vec<String> =
-            stack.like.dimensions.iter().map(|axis| format!("{prefix}{axis}")).collect();
-        let axes: Vec<&str> = axes.iter().map(String::as_str).collect();
-        let values =
-            stack.stacked(&axes.iter().map(|axis| summary.length(axis)).collect::<Vec<_>>());
-        let is_map = has_maps
-            && stack.like.dimensions.ends_with(&["y".into(), "x".into()])
-            && stack.like.name != "pgv_time";
-        match &values {
-            Values::Single(all) if is_map && !is_uneven => {
-                add_percentiles(summary, &name, &stack, &axes, all)
-            }
-            _ if is_map => warnings
-                .push(format!("`{name}` has no percentiles, since the members' grids differ")),
-            _ => {}
-        }
-        let mut attributes = stack.like.attributes;
-        attributes.retain(|(key, _)| ["long_name", "units", "comment"].contains(&&**key));
-        summary.add(&name, &[&["member"], &axes[..]].concat(), "", values).attributes = attributes;
-    }
-}
 
 impl Sweep {
     fn add_parameters(&self, summary: &mut Dataset) {
@@ -187,27 +43,25 @@ impl Sweep {
     }
 
     /// Reads one step of the members that are `sound`, keeping the variables that fit into `room` values
-    /// and are laid out alike. Also gives the first member's attributes.
+    /// and are laid out alike. Also gives the first member's attributes, and notes the members' warnings
+    /// and what is omitted.
     fn stacks(
         &self,
         folder: &OutputFolder,
         step: &str,
         sound: &[bool],
         room: &mut usize,
-        warnings: &mut Vec<String>,
+        [warnings, omissions]: [&mut Warnings; 2],
     ) -> Result<(Vec<Stack>, Dataset)> {
         let mut told = HashSet::new();
         let (mut stacks, mut first, mut omitted) = (Vec::<Stack>::new(), None, Vec::new());
         for member in (0..sound.len()).filter(|&member| sound[member]) {
             let mut result =
-                netcdf::read(&Self::folder(&folder.path, member + 1).join(format!("{step}.nc")))?;
-            let own = result
-                .text_attribute("warnings")
-                .unwrap_or_default()
-                .replace("\n  help:", "; help:");
-            let fresh = own
-                .lines()
-                .filter(|line| told.len() < MOST_WARNINGS && told.insert(line.to_string()));
+                netcdf::read(&netcdf::result_path(&Self::folder(&folder.path, member + 1), step))?;
+            let fresh = result
+                .warnings()
+                .into_iter()
+                .filter(|line| told.len() < MOST_WARNINGS && told.insert(line.clone()));
             warnings.extend(
                 fresh.map(|line| format!("{step}, first in member {}: {line}", member + 1)),
             );
@@ -238,7 +92,7 @@ impl Sweep {
                     } else {
                         "is too large"
                     };
-                    warnings.push(format!(
+                    omissions.push(format!(
                         "`{}` of {step} {reason}, so only the members' folders have it",
                         variable.name
                     ));
@@ -313,11 +167,12 @@ impl Sweep {
         summary.add("member_message", &["member"], "why it failed", messages);
         self.add_parameters(&mut summary);
 
-        let (mut room, said) = (MOST_VALUES, warnings.len());
+        let (mut room, mut omissions) = (MOST_VALUES, Vec::new());
         let mut projection = None;
         // The last step, which is what the sweep is for, keeps its variables' names and comes first.
         for (index, step) in self.varied.iter().rev().enumerate() {
-            let (stacks, about) = self.stacks(folder, step, &sound, &mut room, &mut warnings)?;
+            let (stacks, about) =
+                self.stacks(folder, step, &sound, &mut room, [&mut warnings, &mut omissions])?;
             let task = about.text_attribute("task").unwrap_or_default();
             let prefix =
                 if index == 0 { String::new() } else { format!("{}_", step.replace('-', "_")) };
@@ -326,15 +181,14 @@ impl Sweep {
                 stacks,
                 &prefix,
                 ["simulate", "compare"].contains(&&*task),
-                &mut warnings,
+                &mut omissions,
             );
 
-            projection = projection.or(about
-                .text_attribute("projection")
-                .and_then(|text| Projection::from_definition(&text)));
+            projection = projection.or(about.projection());
         }
-        let unsaid = warnings[said..].iter().filter(|warning| warning.starts_with('`'));
-        unsaid.for_each(|warning| log::warn!("{SUMMARY}: {warning}"));
+        // The members have logged their own warnings.
+        omissions.iter().for_each(|omission| log::warn!("{SUMMARY}: {omission}"));
+        warnings.append(&mut omissions);
         projection
             .into_iter()
             .for_each(|projection| crate::tasks::record_projection(&mut summary, projection));
@@ -344,8 +198,6 @@ impl Sweep {
         summary.set("warnings", warnings.join("\n"));
         summary.set("failures", failures as i32);
         let path = folder.result_path(SUMMARY);
-        let mut draft = Draft::create(&path)?;
-        draft.put(&summary)?;
-        draft.finish().map(|()| (path, failures))
+        netcdf::write(&path, &summary).map(|()| (path, failures))
     }
 }

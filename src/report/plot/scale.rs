@@ -1,5 +1,7 @@
 //! An axis: its range, its ticks, and where a value falls on it.
 
+use crate::signal::extremes;
+
 #[derive(Clone, Debug, Default)]
 pub struct Axis {
     /// With its unit.
@@ -52,8 +54,7 @@ impl Axis {
     pub fn ends(&self, values: impl Iterator<Item = f64>, margin: f64) -> [f64; 2] {
         let warped = values.map(|value| if self.is_logarithmic { value.ln() } else { value });
         let finite = warped.filter(|value| value.abs() < 1e100);
-        let [low, high] =
-            finite.fold([f64::NAN; 2], |[low, high], value| [low.min(value), high.max(value)]);
+        let [low, high] = extremes(finite);
         let (low, high) = if low.is_nan() { (0.0, 1.0) } else { (low, high) };
         let room = if high - low > 1e-9 * high.abs() {
             margin * (high - low)

@@ -8,6 +8,7 @@ use rustfft::num_complex::Complex64;
 use super::curve::{Candidate, least_cost};
 use super::layout::{Circle, Layout};
 use super::spectra::{Coherency, Matrix};
+use crate::geo::distance;
 use crate::signal::mean;
 
 pub struct Cca<'a> {
@@ -52,7 +53,7 @@ impl<'a> Cca<'a> {
         let cost = |wavenumber: f64| {
             let bessel = |i: usize, j: usize| {
                 let [a, b] = [i, j].map(|n| self.layout.places[n]);
-                libm::j0(wavenumber * (a[0] - b[0]).hypot(a[1] - b[1]))
+                libm::j0(wavenumber * distance(a, b))
             };
             // Local noise shows in how little the middle agrees with the ring.
             let share = self.circle.centre.filter(|_| self.is_compensated).map_or(1.0, |centre| {

@@ -1,4 +1,4 @@
-//! From the wavenumbers found at each frequency to the curves of modes, and from many curves to one.
+//! From the wavenumbers found at each frequency to the curves of modes.
 
 use std::f64::consts::TAU;
 
@@ -13,7 +13,7 @@ const MOST_SCATTER: f64 = 0.13;
 /// No deviation is taken to be smaller than this share of the velocity.
 const LEAST_SCATTER: f64 = 0.01;
 /// Estimates that differ by more than this share cannot be of one mode.
-const DISAGREEMENT: f64 = 0.15;
+pub const DISAGREEMENT: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
@@ -170,51 +170,7 @@ impl Curve {
         *self.modes.get(mode)?.get(index)?
     }
 
-    fn trusted(&self, mode: usize, index: usize) -> Option<Point> {
+    pub fn trusted(&self, mode: usize, index: usize) -> Option<Point> {
         self.at(mode, index).filter(|point| point.is_trusted)
     }
-}
-
-/// The mean of these points by their deviations, which takes in their own and their scatter.
-fn blend(points: &[Point]) -> Point {
-    let weight = |point: &Point| (0.02f64.hypot(point.deviation / point.velocity)).powi(-2);
-    let average = |of: &dyn Fn(&Point) -> f64| {
-        points.iter().map(|point| weight(point) * of(point)).sum::<f64>()
-            / points.iter().map(weight).sum::<f64>()
-    };
-    let velocity = average(&|point| point.velocity);
-    let deviation = average(&|point| point.deviation.powi(2) + (point.velocity - velocity).powi(2));
-    Point { velocity, deviation: deviation.sqrt(), ..points[0] }
-}
-
-/// One curve for each of `modes`, and the indices of the frequencies at which the curves disagree.
-pub fn join(curves: &[Curve], frequencies: &[f64], modes: usize) -> (Modes, Vec<usize>) {
-    let mut disputed = Vec::new();
-    let mut point = |mode: usize, index: usize| {
-        // SPAC and CCA give a blend of the modes that F-K tells apart.
-        let separated =
-            |curve: &&Curve| curve.method.separates_modes() && curve.trusted(0, index).is_some();
-        let modes_mix =
-            curves.iter().filter(separated).any(|curve| curve.trusted(1, index).is_some());
-        let usable = curves.iter().filter(|curve| !modes_mix || curve.method.separates_modes());
-        let mut points: Vec<Point> =
-            usable.filter_map(|curve| curve.trusted(mode, index)).collect();
-        if points.is_empty() {
-            let all = curves.iter().filter_map(|curve| Some((curve, curve.at(mode, index)?)));
-            let outside = |(curve, point): &(&Curve, Point)| {
-                let length = point.velocity / frequencies[index];
-                (curve.wavelengths[0] / length).max(length / curve.wavelengths[1])
-            };
-            return all.min_by(|a, b| outside(a).total_cmp(&outside(b))).map(|found| found.1);
-        }
-        // Of an even split the slower side is taken, since the other is likelier a higher mode.
-        points.sort_by(|a, b| a.velocity.total_cmp(&b.velocity));
-        let (anchor, count) = (points[(points.len() - 1) / 2].velocity, points.len());
-        points.retain(|point| (point.velocity / anchor).ln().abs() < DISAGREEMENT);
-        let is_trusted = 2 * points.len() > count;
-        disputed.extend((mode == 0 && !is_trusted).then_some(index));
-        Some(Point { is_trusted, ..blend(&points) })
-    };
-    let joined = (0..modes).map(|mode| (0..frequencies.len()).map(|n| point(mode, n)).collect());
-    (joined.collect(), disputed)
 }

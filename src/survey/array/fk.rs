@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex64;
 use super::curve::Candidate;
 use super::layout::{Layout, Resolution};
 use super::spectra::{Coherency, Matrix};
+use crate::geo::distance;
 use crate::signal::{local_maxima, mean, quantile, robust_deviation};
 use crate::simd::vectorised;
 
@@ -107,10 +108,6 @@ impl Peak {
     fn size(&self) -> f64 {
         self.wavenumber[0].hypot(self.wavenumber[1])
     }
-
-    fn distance(&self, other: &Self) -> f64 {
-        (self.wavenumber[0] - other.wavenumber[0]).hypot(self.wavenumber[1] - other.wavenumber[1])
-    }
 }
 
 impl<'a> Scanner<'a> {
@@ -190,7 +187,9 @@ impl<'a> Scanner<'a> {
             }
             if peaks.len() < PEAKS
                 && peaks.first().is_none_or(|first| top.power > WEAKEST * first.power)
-                && peaks.iter().all(|peak| peak.distance(&top) > 0.5 * self.step)
+                && peaks
+                    .iter()
+                    .all(|peak| distance(peak.wavenumber, top.wavenumber) > 0.5 * self.step)
             {
                 peaks.push(top);
             }

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use rustfft::num_complex::Complex64;
 
+use crate::geo::distance;
 use crate::signal::mean;
 
 /// Distances or radii within this share of their mean count as one ring.
@@ -43,10 +44,6 @@ pub struct Resolution {
     pub limit: f64,
 }
 
-fn apart(a: [f64; 2], b: [f64; 2]) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
-}
-
 fn circumcentre([a, b, c]: [[f64; 2]; 3]) -> [f64; 2] {
     let [b, c] = [b, c].map(|p| [p[0] - a[0], p[1] - a[1]]);
     let [bb, cc] = [b, c].map(|p| p[0] * p[0] + p[1] * p[1]);
@@ -60,7 +57,7 @@ impl Layout {
         let pair = |i: usize, j: usize| Pair {
             sensors: [i, j],
             offset: [0, 1].map(|axis| places[i][axis] - places[j][axis]),
-            distance: apart(places[i], places[j]),
+            distance: distance(places[i], places[j]),
         };
         let all = (0..places.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
         let mut pairs: Vec<Pair> = all.map(|(i, j)| pair(i, j)).collect();
@@ -118,7 +115,7 @@ impl Layout {
     }
 
     fn circle(&self, middle: [f64; 2], radius: f64) -> Option<Circle> {
-        let off = |n: usize, radius: f64| (apart(self.places[n], middle) - radius).abs();
+        let off = |n: usize, radius: f64| (distance(self.places[n], middle) - radius).abs();
         let sensors = 0..self.places.len();
         let members: Vec<usize> =
             sensors.clone().filter(|&n| off(n, radius) < RING_WIDTH * radius).collect();
@@ -145,11 +142,12 @@ impl Layout {
             (0..count).flat_map(|i| (0..i).flat_map(move |j| (0..j).map(move |k| [i, j, k])));
         let through = |triple: [usize; 3]| {
             let middle = circumcentre(triple.map(|n| places[n]));
-            self.circle(middle, apart(places[triple[0]], middle))
+            self.circle(middle, distance(places[triple[0]], middle))
         };
         let mut found: Vec<Circle> = triples.filter_map(through).collect();
         let roughness = |circle: &Circle| {
-            let off = |&n: &usize| (apart(places[n], circle.middle) / circle.radius - 1.0).powi(2);
+            let off =
+                |&n: &usize| (distance(places[n], circle.middle) / circle.radius - 1.0).powi(2);
             circle.members.iter().map(off).sum::<f64>() + 1e-3 * (self.aperture() / circle.radius)
         };
         let rank =
@@ -158,7 +156,7 @@ impl Layout {
         let mut kept: Vec<Circle> = Vec::new();
         for circle in found {
             let suits = |other: &Circle| {
-                apart(other.middle, circle.middle) < RING_WIDTH * circle.radius.max(other.radius)
+                distance(other.middle, circle.middle) < RING_WIDTH * circle.radius.max(other.radius)
                     && other.members.iter().all(|member| !circle.members.contains(member))
             };
             if kept.iter().all(suits) {

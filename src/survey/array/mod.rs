@@ -3,6 +3,7 @@
 mod cca;
 mod curve;
 mod fk;
+mod join;
 mod layout;
 mod phase_shift;
 mod screen;
@@ -14,7 +15,8 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use curve::{Curve, Modes, Point, join};
+pub use curve::{Curve, Modes, Point};
+pub use join::join;
 pub use layout::Layout;
 pub use screen::Health;
 

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex64;
 
 use super::curve::Candidate;
-use crate::signal::{local_maxima, vertex};
+use crate::signal::{extremes, local_maxima, vertex};
 use crate::survey::gather::Gather;
 
 /// The steps across the band of each frequency.
@@ -22,7 +22,7 @@ pub struct PhaseShift {
 impl PhaseShift {
     pub fn new(gather: &Gather) -> Self {
         let offsets = gather.offsets();
-        let ends = [f64::min, f64::max].map(|end| offsets.iter().copied().fold(f64::NAN, end));
+        let ends = extremes(offsets.iter().copied());
         let traces = (0..offsets.len()).map(|n| gather.after_blow(n)).collect();
         Self {
             offsets,

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::survey::{Coverage, GRAVITY, MAGNETIC, Survey};
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
@@ -10,6 +9,7 @@ use crate::geo::MapGrid;
 use crate::potential::{Filter, Magnetisation, Reading, Spectrum, Trend, grid_readings};
 use crate::tasks::common::context::Context;
 use crate::tasks::common::places::add_map;
+use crate::tasks::common::readings::{Coverage, GRAVITY, MAGNETIC, Survey};
 
 /// The most by which continuation, and unless the job allows more the reduction to the pole, may
 /// amplify any wavelength.

@@ -2,13 +2,14 @@
 
 mod fields;
 mod stations;
-mod survey;
+
 mod zones;
 
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
 use super::common::places::{add_map, add_map_axes};
+use super::common::readings::{FREE_AIR, MAGNETIC, Survey};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
@@ -19,8 +20,6 @@ use crate::potential::{Magnetisation, PoissonMaps, poisson_analysis};
 use fields::{Processing, read_magnetisation};
 use stations::Stations;
 pub use stations::stored_stations;
-pub use survey::{Coverage, GRAVITY, Survey};
-use survey::{FREE_AIR, MAGNETIC};
 use zones::Zones;
 
 const SHARED_KEYS: [&str; 9] = [

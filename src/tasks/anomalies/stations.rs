@@ -3,20 +3,19 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::survey::{FREE_AIR, GRAVITY, OBSERVED, Survey, TERRAIN};
 use crate::error::Result;
 use crate::formats::dataset::{Dataset, Values};
 use crate::formats::grids::Window;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::units::GROUND_DENSITY;
-use crate::geo::Raster;
+use crate::geo::{METRES_PER_DEGREE, Raster};
 use crate::potential::{
     Ellipsoid, FREE_AIR_GRADIENT, GRAVITATIONAL_CONSTANT, SLAB, terrain_correction,
 };
 use crate::tasks::common::context::Context;
 use crate::tasks::common::places::{HEIGHT, LATITUDE, map_grid, uncovered};
+use crate::tasks::common::readings::{FREE_AIR, GRAVITY, OBSERVED, Survey, TERRAIN};
 
-const METRES_PER_DEGREE: f64 = 111e3;
 /// A station this many metres off the DEM spoils its terrain correction.
 const FAR_FROM_GROUND: f64 = 50.0;
 
@@ -191,18 +190,7 @@ impl Stations {
             "station number, in the order of the file",
             Values::numbered(survey.positions.len()),
         );
-        for (n, (name, meaning)) in
-            [("station_x", "easting"), ("station_y", "northing")].into_iter().enumerate()
-        {
-            result
-                .add(
-                    name,
-                    &["station"],
-                    meaning,
-                    survey.positions.iter().map(|at| at[n]).collect::<Vec<_>>(),
-                )
-                .unit("m");
-        }
+        result.add_places("station_", "station", survey.positions.iter().copied());
         for (column, name, meaning, unit, factor) in [
             (&HEIGHT, "station_height", "height above sea level", "m", 1.0),
             (&FREE_AIR, "free_air_anomaly", "free-air anomaly", "mGal", 1.0),

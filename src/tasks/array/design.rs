@@ -16,7 +16,7 @@ use crate::survey::array::{Layout, MAP_SIDE, Method};
 use crate::tasks::common::context::Context;
 use crate::tasks::common::layers;
 use crate::tasks::common::responses::{add_frequency_axis, frequencies_or};
-use crate::tasks::common::survey::Rows;
+use crate::tasks::common::rows::Rows;
 use crate::tasks::{Estimate, Finished, Run, Task};
 
 /// Half the longest wavelength is the usual estimate of the depth that a curve constrains, and a
@@ -45,9 +45,7 @@ fn wavelengths(layout: &Layout) -> Vec<[f64; 2]> {
 impl ArrayDesign {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
         let step = step.section(&["task", "model", "relation", "arrays", "frequencies_hz"])?;
-        let (setting, relation) = (step.need("model")?, layers::relation(&step, true, context)?);
-        let models = layers::models(&setting, &relation, context)?.models;
-        let [model] = models.try_into().map_err(|_| setting.expected("one model"))?;
+        let model = layers::one_model(&step.need("model")?, &step, context)?;
         let mut number = 0;
         let arrays = step.need("arrays")?.each(|array| {
             number += 1;

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::formats::dataset::{Dataset, Values};
 use crate::survey::array::{Findings, Health, MAP_SIDE, MAPS, Modes, Point};
 use crate::tasks::common::responses::add_frequency_axis;
-use crate::tasks::common::survey::{Rows, site_frame};
+use crate::tasks::common::rows::Rows;
+use crate::tasks::common::survey::site_frame;
 
 fn add_curves<T>(rows: &mut Rows<T>, prefix: &str, modes: impl Fn(&T) -> &Modes) {
     let name = |name: &str| format!("{prefix}{name}");

@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Table, squash};
+use crate::geo::{Projection, distance};
 use crate::signal::{Channel, Header, Trace};
 use crate::survey::array::Layout;
 use crate::survey::sensor::{Axis, axis_of, common_rate, list_ids};
 use crate::tasks::common::context::Context;
-use crate::tasks::common::places::{LATITUDE, LONGITUDE, NAME, POSITION_COLUMNS, X, Y};
+use crate::tasks::common::places::{NAME, POSITION_COLUMNS, X, Y, position_fields};
 use crate::tasks::common::record_files::RecordFiles;
 
 const MOST_SENSORS: usize = 200;
@@ -34,15 +35,14 @@ impl Sensors {
     fn from_table(setting: &Setting, context: &mut Context) -> Result<Self> {
         let columns = [&[&NAME], &POSITION_COLUMNS[..]].concat();
         let table = Table::parse_named(&context.text(setting)?, &columns, &mut context.warnings)?;
-        let in_degrees = table.find(&X).is_none() && table.find(&LONGITUDE).is_some();
-        let wanted = if in_degrees { [&NAME, &LONGITUDE, &LATITUDE] } else { [&NAME, &X, &Y] };
-        let [name, x, y] = [0, 1, 2].map(|n| {
-            table
-                .bare(n, wanted[n])
-                .filter(|_| table.headings().is_empty())
-                .map_or_else(|| table.require(wanted[n]), Ok)
-        });
-        let (name, x, y, mut sensors) = (name?, x?, y?, Self::default());
+        let bare = [(0, &NAME), (1, &X), (2, &Y)].map(|(n, column)| table.bare(n, column));
+        let (name, ([x, y], in_degrees)) = match bare {
+            [Some(name), Some(x), Some(y)] if table.headings().is_empty() => {
+                (name, ([x, y], false))
+            }
+            _ => (table.require(&NAME)?, position_fields(&table)?),
+        };
+        let mut sensors = Self::default();
         for row in &table.rows {
             sensors
                 .add(name.label(row)?, [x.number(row)?, y.number(row)?], in_degrees)
@@ -57,9 +57,9 @@ impl Sensors {
                 .help("give all alike"));
         } else if in_degrees {
             let [longitude, latitude] = *self.degrees.get_or_insert(place);
-            place = crate::geo::Projection::local(longitude, latitude).to_map(place)?;
+            place = Projection::local(longitude, latitude).to_map(place)?;
         }
-        let is_near = |other: &[f64; 2]| (other[0] - place[0]).hypot(other[1] - place[1]) < 0.01;
+        let is_near = |other: &[f64; 2]| distance(*other, place) < 0.01;
         if self.names.iter().any(|other| squash(other) == squash(name)) {
             return Err(
                 Error::input(format!("the sensor `{name}` is listed twice")).help("remove one")
@@ -95,11 +95,8 @@ impl Sensors {
         if !(2..=MOST_SENSORS).contains(&sensors.names.len()) {
             return Err(setting.expected(&format!("from 2 to {MOST_SENSORS} sensors")));
         }
-        let reach = sensors
-            .places
-            .iter()
-            .map(|at| (at[0] - sensors.places[0][0]).hypot(at[1] - sensors.places[0][1]))
-            .fold(0.0, f64::max);
+        let reach =
+            sensors.places.iter().map(|at| distance(*at, sensors.places[0])).fold(0.0, f64::max);
         if reach < 1.5 {
             context.warn(
                 setting.place(),

@@ -5,9 +5,10 @@ mod result;
 
 use serde::{Deserialize, Serialize};
 
-use super::anomalies::{Coverage, GRAVITY, Survey, stored_stations};
+use super::anomalies::stored_stations;
 use super::common::context::Context;
 use super::common::places::{HEIGHT, add_map, add_map_axes};
+use super::common::readings::{Coverage, GRAVITY, Survey};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
@@ -15,7 +16,7 @@ use crate::formats::settings::Setting;
 use crate::geo::MapGrid;
 use crate::parallel::Resources;
 use crate::potential::{BasementProblem, Reading, SLAB, grid_readings, scatter_of};
-use crate::signal::mean;
+use crate::signal::{extremes, mean};
 use constraints::{Constraints, read_contrasts};
 
 const KEYS: [&str; 16] = [
@@ -110,7 +111,7 @@ impl Basement {
             .iter()
             .map(|height| height.value)
             .chain(plan.ground.iter().flatten().copied());
-        let [low, high] = [f64::min, f64::max].map(|end| heights.clone().fold(f64::NAN, end));
+        let [low, high] = extremes(heights);
         if high - low > deepest {
             return Err(step
                 .error(format!(
@@ -126,8 +127,7 @@ impl Basement {
         let grid = &self.grid;
         // Heights are kept within those measured, which a smooth surface would overshoot.
         let gridded = |readings: &[Reading]| -> Vec<f64> {
-            let [low, high] = [f64::min, f64::max]
-                .map(|end| readings.iter().map(|own| own.value).fold(f64::NAN, end));
+            let [low, high] = extremes(readings.iter().map(|own| own.value));
             grid_readings(grid, readings).into_iter().map(|value| value.clamp(low, high)).collect()
         };
         match (&self.ground, self.heights.is_empty()) {
@@ -191,8 +191,7 @@ impl Basement {
 impl Task for Basement {
     /// The slab that would explain the range of the anomalies, at half its thickness.
     fn outline(&self) -> Dataset {
-        let [low, high] = [f64::min, f64::max]
-            .map(|end| self.stations.iter().map(|own| own.value).fold(f64::NAN, end));
+        let [low, high] = extremes(self.stations.iter().map(|own| own.value));
         let depth = (0.5 * (high - low) / (SLAB * mean(&self.contrasts).abs()))
             .clamp(1e-3, self.most_depth);
         let mut result = Dataset::default();

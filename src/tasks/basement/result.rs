@@ -3,9 +3,9 @@
 use crate::formats::Warnings;
 use crate::formats::dataset::{Dataset, Values};
 use crate::potential::{BasementModel, BasementProblem, Ending, SLAB};
-use crate::signal::quantile;
-use crate::tasks::anomalies::Coverage;
+use crate::signal::{extremes, quantile};
 use crate::tasks::common::places::{add_map, add_map_axes};
+use crate::tasks::common::readings::Coverage;
 
 /// A basin is open where its edge is deeper than this share of its greatest depth.
 const OPEN_EDGE: f64 = 0.25;
@@ -113,7 +113,7 @@ fn is_regional_loose(problem: &BasementProblem) -> bool {
     let is_narrow = (0..180).step_by(10).any(|degrees| {
         let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
         let along = places.iter().map(|[x, y]| x * cos + y * sin);
-        let [low, high] = [f64::min, f64::max].map(|end| along.clone().fold(f64::NAN, end));
+        let [low, high] = extremes(along);
         high - low < NARROW * (grid.x.length() * cos).hypot(grid.y.length() * sin)
     });
     places.is_empty() || degree > 0 && is_narrow

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Table};
-use crate::formats::units::{LENGTH, NONE};
+use crate::formats::units::{LENGTH, NONE, SHALLOWEST};
 use crate::geo::{MapGrid, distance_map};
 use crate::layered::Layer;
 use crate::potential::fill_holes;
@@ -142,6 +142,8 @@ impl Gathered {
         let (mut outside, mut unlike, mut unsure) = (Vec::new(), Vec::new(), Vec::new());
         let (posterior, names, provisional) =
             (posterior_deviations(result), result.labels("site")?, is_stand_in(result));
+        let places: Vec<_> = sites.iter().filter_map(|site| site.position).collect();
+        context.doubt_sites(&places, self.evidence.grid.x.length(), setting.place());
         let mut rows = names.iter().enumerate();
         for InvertedSite { name, position, model } in sites {
             let row = rows.find(|(_, own)| *own == name).map_or(0, |(row, _)| row);
@@ -221,16 +223,9 @@ impl Gathered {
             self.named.len(),
         );
         context.doubt_places(&table, self.evidence.grid.x.length());
-        let deepest =
-            table.rows.iter().filter_map(|row| depths.number(row).ok()).fold(0.0, f64::max);
-        if deepest > 0.0 && deepest < 5.0 && self.evidence.grid.x.length() > 1000.0 {
-            context.warn(
-                &table.path.display().to_string(),
-                format!(
-                    "no depth is over {deepest} m; if they are in km, name the column `depth_km`"
-                ),
-            );
-        }
+        context.warnings.extend(
+            depths.doubt_kilometres(SHALLOWEST).filter(|_| self.evidence.grid.x.length() > 1000.0),
+        );
         for (line, row) in (1..).zip(&table.rows) {
             let (position, depth) = (context.row_position(&table, row)?, depths.number(row)?);
             if depth < 0.0 {

@@ -138,14 +138,11 @@ impl BuildBasin {
         let earth = if setting.is_table() {
             Earth::Basin(import::import(setting, &wide, context)?)
         } else if is_flat {
-            let mut models =
-                layers::models(setting, &layers::relation(step, true, context)?, context)?.models;
-            let model = models
-                .pop()
-                .filter(|model| models.is_empty() && !model.layers().iter().any(Layer::is_fluid));
-            Earth::Flat(
-                model.ok_or_else(|| setting.expected("a file of one model, without water"))?,
-            )
+            let model = layers::one_model(setting, step, context)?;
+            if model.water().is_some() {
+                return Err(setting.expected("a model without water"));
+            }
+            Earth::Flat(model)
         } else {
             Earth::Basin(
                 read_basin(&context.result(setting, &["basin"])?.1)

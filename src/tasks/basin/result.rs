@@ -88,18 +88,7 @@ pub fn add_fit(result: &mut Dataset, axis: &str, gathered: &Gathered, fit: &Inte
         return;
     }
     result.axis("site", "site or borehole", Values::labels(named.iter().map(|own| &own.name)));
-    for (n, (name, meaning)) in
-        [("site_x", "easting"), ("site_y", "northing")].into_iter().enumerate()
-    {
-        result
-            .add(
-                name,
-                &["site"],
-                meaning,
-                named.iter().map(|own| own.position[n]).collect::<Vec<_>>(),
-            )
-            .unit("m");
-    }
+    result.add_places("site_", "site", named.iter().map(|own| own.position));
     let table = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f64> {
         let places = named.iter().flat_map(|own: &Named| own.soundings.iter().enumerate());
         places

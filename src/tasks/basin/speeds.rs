@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 use crate::formats::dataset::Dataset;
 use crate::layered::Layer;
 use crate::search::random_stream;
-use crate::signal::{log_normal, mean};
+use crate::signal::{log_normal, mean, median_item};
 use crate::tasks::common::layers::InvertedSite;
 
 /// The least relative deviation of a speed. The sites share the biases of their method, which no number of them removes.
@@ -15,11 +15,9 @@ const LEAST_DEVIATION: f64 = 0.02;
 /// Each layer as it is at the site with the median Vs.
 pub fn median_layers(sites: &[InvertedSite]) -> Vec<Layer> {
     let median = |index: usize| {
-        let mut layers: Vec<Layer> = sites.iter().map(|site| site.model.layers()[index]).collect();
-        layers.sort_by(|a, b| a.vs.total_cmp(&b.vs));
-        layers[layers.len() / 2]
+        median_item(sites.iter().map(|site| site.model.layers()[index]).collect(), |layer| layer.vs)
     };
-    (0..sites[0].model.layers().len()).map(median).collect()
+    (0..sites[0].model.layers().len()).filter_map(median).collect()
 }
 
 /// Of the logarithm of one layer's Vs: that of a shared speed, or the standard error by the sites' scatter or their posteriors.

@@ -145,9 +145,10 @@ impl<'a> Context<'a> {
                 let checksum = file_checksum(&path)
                     .map_err(|error| Error::run(error.to_string()).in_file(&path))?;
                 self.inputs.push(Input { name: path.display().to_string(), checksum });
-                let stored = result.text_attribute("projection");
-                let stored = stored.and_then(|definition| Projection::from_definition(&definition));
-                self.shared.map.adopt(stored).map_err(|error: Error| error.at(setting.place()))?;
+                self.shared
+                    .map
+                    .adopt(result.projection())
+                    .map_err(|error: Error| error.at(setting.place()))?;
                 Cow::Owned(result)
             }
         };

@@ -1,7 +1,8 @@
 //! What became of each event, in a result and in the log.
 
 use super::events::Treated;
-use super::survey::{Entry, Rows};
+use super::rows::Rows;
+use super::survey::Entry;
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::signal::time_text;

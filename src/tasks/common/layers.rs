@@ -6,8 +6,7 @@ use crate::formats::dataset::Dataset;
 use crate::formats::model::{self, MOST_LAYERS, Models};
 use crate::formats::settings::{Section, Setting};
 use crate::formats::units::{GROUND_DENSITY, WAVE_SPEED};
-use crate::layered::{Layer, LayeredModel, Relation, VpRule};
-use crate::site::{LayerRange, Range};
+use crate::layered::{Layer, LayerRange, LayeredModel, MaterialRule, Range, Relation, VpRule};
 
 pub const MATERIAL_KEYS: [&str; 8] =
     ["poisson_ratio", "vs_m_s", "vp_m_s", "vp_vs_ratio", "density_kg_m3", "qp", "qs", "q_exponent"];
@@ -56,6 +55,15 @@ pub fn shear_speed(setting: &Setting) -> Result<f64> {
     if setting.number()? == 0.0 { Ok(0.0) } else { setting.believable(&WAVE_SPEED) }
 }
 
+/// `[low, high]`, or a fixed number.
+pub fn range(setting: &Setting, read: fn(&Setting) -> Result<f64>) -> Result<Range> {
+    let [low, high] = if setting.is_list() { setting.pair(read)? } else { [read(setting)?; 2] };
+    if low > high {
+        return Err(setting.expected("[low, high], with the lower value first"));
+    }
+    Ok(Range { low, high })
+}
+
 /// Reads a value or a range of values, each end by the function that it is given.
 type RangeReader = fn(&Setting, fn(&Setting) -> Result<f64>) -> Result<Range>;
 
@@ -79,13 +87,15 @@ pub fn material_ranges(layer: &Section, range: RangeReader) -> Result<LayerRange
     Ok(LayerRange { ranges, vp_rule, qp: layer.optional("qp", Setting::positive)? })
 }
 
+/// All of a layer without ranges but its thickness and Vs.
+pub fn fixed_rule(section: &Section) -> Result<MaterialRule> {
+    let given = material_ranges(section, |setting, read| read(setting).map(Range::fixed))?;
+    Ok(given.rule(given.ranges.map(|range| range.map(|range| range.low))))
+}
+
 /// A layer without ranges or thickness.
 pub fn material(section: &Section, relation: &Relation) -> Result<Layer> {
-    let given = material_ranges(section, |setting, read| read(setting).map(Range::fixed))?;
-    let (rule, vs) = (
-        given.rule(given.ranges.map(|range| range.map(|range| range.low))),
-        shear_speed(&section.need("vs_m_s")?)?,
-    );
+    let (rule, vs) = (fixed_rule(section)?, shear_speed(&section.need("vs_m_s")?)?);
     rule.checked(relation, 0.0, vs).map_err(|error| error.at(section.place()))
 }
 
@@ -188,4 +198,15 @@ pub fn models(setting: &Setting, relation: &Relation, context: &mut Context) -> 
         inverted_sites(&result, setting, !matches!(relation, Relation::ShearOnly), context)?;
     let (names, models) = sites.into_iter().map(|site| (site.name, site.model)).unzip();
     Ok(Models { names: Some(names), models })
+}
+
+/// The same where there must be just one.
+pub fn one_model(setting: &Setting, step: &Section, context: &mut Context) -> Result<LayeredModel> {
+    let models = models(setting, &relation(step, true, context)?, context)?.models;
+    match <[_; 1]>::try_from(models) {
+        Ok([model]) => Ok(model),
+        Err(models) => Err(setting
+            .error(format!("`{}` holds {} models", setting.text()?, models.len()))
+            .help("give one model")),
+    }
 }

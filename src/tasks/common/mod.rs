@@ -1,19 +1,26 @@
 //! What several tasks read and write alike.
 
 pub mod context;
+pub mod event_lists;
 pub mod event_rows;
 pub mod events;
 pub mod gathers;
+pub mod ground;
+pub mod history;
 pub mod layers;
 pub mod places;
+pub mod readings;
 pub mod record_files;
 pub mod responses;
+pub mod rows;
+pub mod shaking;
 pub mod stations;
 pub mod survey;
 
 use crate::error::{Error, Result};
 use crate::formats::settings::Setting;
 use crate::progress::bytes_text;
+use crate::signal::log_spaced;
 
 const MOST_FREQUENCIES: usize = 1_000_000;
 const MOST_SITES: usize = 1_000_000;
@@ -50,12 +57,9 @@ pub fn frequencies(setting: &Setting) -> Result<Vec<f64>> {
     }
     let section = setting.section(&["min", "max", "count"])?;
     let (low, high) = (frequency(&section.need("min")?)?, frequency(&section.need("max")?)?);
-    let last = section.need("count")?.whole(2..=MOST_FREQUENCIES)? - 1;
+    let count = section.need("count")?.whole(2..=MOST_FREQUENCIES)?;
     if low >= high {
         return Err(section.need("max")?.expected("a frequency above `min`"));
     }
-    Ok((0..last)
-        .map(|index| low * (high / low).powf(index as f64 / last as f64))
-        .chain([high])
-        .collect())
+    Ok(log_spaced([low, high], count).collect())
 }

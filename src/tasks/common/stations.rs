@@ -12,7 +12,7 @@ use super::survey::{Entry, check_names};
 use crate::error::{Error, Result};
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Table, squash};
-use crate::formats::units::{ANGLE, LENGTH, NONE};
+use crate::formats::units::{ANGLE, LENGTH, NONE, SHALLOWEST};
 use crate::signal::Trace;
 use crate::survey::sensor::Wiring;
 
@@ -148,9 +148,12 @@ fn from_table(
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
     let (name, records) = (table.require(&NAME)?, table.require(&RECORDS)?);
     super::check_site_count(setting, table.rows.len())?;
+    context
+        .warnings
+        .extend(table.find(&BOREHOLE_DEPTH).and_then(|depth| depth.doubt_kilometres(SHALLOWEST)));
     let folder = table.path.parent().unwrap_or(Path::new(""));
     let entries = table.rows.iter().map(|row| {
-        let given = |column| table.find(column).filter(|field| !field.text(row).is_empty());
+        let given = |column| table.given(column, row);
         let number = |column| table.optional_number(column, row);
         let parts =
             |text: &str| text.split('|').map(|part| part.trim().to_owned()).collect::<Vec<_>>();

@@ -7,7 +7,7 @@ use super::observed::{self, SOURCES};
 use crate::error::{Error, Result};
 use crate::formats::settings::Setting;
 use crate::formats::table::{Column, Table};
-use crate::formats::units::{ANGLE, FREQUENCY, LENGTH, NONE, TIME};
+use crate::formats::units::{ANGLE, FREQUENCY, LENGTH, NONE, SHALLOWEST, TIME};
 use crate::layered::Response;
 use crate::signal::Window;
 use crate::site::{DataKind, Pick, Series};
@@ -114,6 +114,8 @@ fn from_table(setting: &Setting, context: &mut Context) -> Result<Vec<Listing>> 
         fields(&mut FILES.iter().map(|file| &file.0)),
         fields(&mut NUMBERS.iter()),
     );
+    let depths = numbers.iter().filter(|(key, _)| key.ends_with("_depth"));
+    context.warnings.extend(depths.filter_map(|(_, field)| field.doubt_kilometres(SHALLOWEST)));
     let listings = table.rows.iter().map(|row| {
         let [places, files, numbers] = [&places, &files, &numbers]
             .map(|fields| fields.iter().filter(|(_, field)| !field.text(row).is_empty()));

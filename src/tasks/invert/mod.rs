@@ -13,19 +13,17 @@ mod spread;
 
 use serde::{Deserialize, Serialize};
 
-pub use ranges::range;
-
 use super::common::context::Context;
 use super::common::responses::SETUP_KEYS;
 use super::{Estimate, Finished, Run, Task};
 use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::Setting;
-use crate::layered::Response;
+use crate::layered::{Quantity, Response};
 use crate::parallel::Resources;
 use crate::progress::Progress;
 use crate::search::Method;
-use crate::site::{Inversion, Quantity, Site};
+use crate::site::{Inversion, Site};
 use ranges::Template;
 use sites::SiteEntry;
 

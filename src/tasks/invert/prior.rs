@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::settings::Setting;
-use crate::geo::{Projection, Raster};
+use crate::geo::{METRES_PER_DEGREE, Projection, Raster};
 use crate::tasks::common::context::Context;
 
 /// No prior is taken to be better than this, in metres.
@@ -27,6 +27,11 @@ impl DepthPrior {
         let depths = context.depth_map(&source)?;
         let projection = depths.in_degrees.then(|| context.need_projection(&source)).transpose()?;
         Ok(Self { depths, projection, deviation: [absolute.unwrap_or(0.0), relative] })
+    }
+
+    /// In metres.
+    pub fn width(&self) -> f64 {
+        self.depths.grid.x.length() * if self.depths.in_degrees { METRES_PER_DEGREE } else { 1.0 }
     }
 
     /// The depth and its deviation; None off the grid or in a hole.

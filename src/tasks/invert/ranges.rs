@@ -6,11 +6,11 @@ use crate::formats::by_site::{BySite, SITE};
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Table};
 use crate::formats::text::TextFile;
-use crate::formats::units::{LENGTH, NONE, SPEED, WAVE_SPEED};
-use crate::layered::Relation;
-use crate::site::{Data, LayerRange, Quantity, Range, SearchSpace, Site};
+use crate::formats::units::{LENGTH, NONE, SHALLOWEST, SPEED, WAVE_SPEED};
+use crate::layered::{LayerRange, Quantity, Range, Relation};
+use crate::site::{Data, SearchSpace, Site};
 use crate::tasks::common::context::Context;
-use crate::tasks::common::layers;
+use crate::tasks::common::layers::{self, range};
 
 const LAYER: Column = Column { names: &["layer"], units: NONE };
 /// The low and the high end, for thickness and for Vs.
@@ -32,15 +32,6 @@ pub struct Template {
     top_is_slowest: bool,
     relation: Relation,
     vs_increasing: bool,
-}
-
-/// `[low, high]`, or a fixed number.
-pub fn range(setting: &Setting, read: fn(&Setting) -> Result<f64>) -> Result<Range> {
-    let [low, high] = if setting.is_list() { setting.pair(read)? } else { [read(setting)?; 2] };
-    if low > high {
-        return Err(setting.expected("[low, high], with the lower value first"));
-    }
-    Ok(Range { low, high })
 }
 
 impl Template {
@@ -186,10 +177,12 @@ pub fn read_bounds(
 ) -> Result<BySite<Bound>> {
     let table = Table::parse(file, &[ENDS.as_flattened(), &[&LAYER, &SITE]].concat(), warnings)?;
     let layer = table.require(&LAYER)?;
+    warnings
+        .extend(table.find(ENDS[0][1]).and_then(|thickest| thickest.doubt_kilometres(SHALLOWEST)));
     BySite::read(&table, |row| {
         let mut ends = [[None; 2]; 2];
         for (quantity, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let field = table.find(ENDS[quantity][end]).filter(|field| !field.text(row).is_empty());
+            let field = table.given(ENDS[quantity][end], row);
             ends[quantity][end] = match field {
                 Some(field) if quantity == 1 => Some(field.believable(row, &WAVE_SPEED)?),
                 Some(field) => {

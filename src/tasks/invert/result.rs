@@ -46,12 +46,11 @@ impl Invert {
             "layer number; the last is the half-space",
             Values::numbered(self.layers),
         );
-        for (axis, (name, meaning)) in [("x", "easting"), ("y", "northing")].into_iter().enumerate()
-        {
-            let values =
-                self.entries.iter().map(|entry| entry.position.map_or(f64::NAN, |at| at[axis]));
-            result.add(name, &["site"], meaning, values.collect::<Vec<_>>()).unit("m");
-        }
+        result.add_places(
+            "",
+            "site",
+            self.entries.iter().map(|entry| entry.position.unwrap_or([f64::NAN; 2])),
+        );
         let layers = models.iter().zip(&self.entries).flat_map(|(model, entry)| {
             let known = move |layer: Layer| {
                 if entry.has_vp { layer } else { Layer { vp: f64::NAN, ..layer } }

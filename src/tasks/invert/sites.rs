@@ -239,6 +239,10 @@ pub fn read(step: &Section, template: &Template, context: &mut Context) -> Resul
     let kinds = reader.kinds.clone().unwrap_or_default();
     let listings = listing::read(&step.need("sites")?, &kinds, context)?;
     crate::tasks::common::check_site_count(&step.need("sites")?, listings.len())?;
+    if let Some(prior) = &reader.prior {
+        let places: Vec<_> = listings.iter().filter_map(|listing| listing.position).collect();
+        context.doubt_sites(&places, prior.width(), step.need("sites")?.place());
+    }
     let entries = listings.into_iter().map(|listing| {
         let site = reader.site(&listing, context).map_err(|error| error.at(&listing.place));
         Ok(SiteEntry {

@@ -7,15 +7,16 @@ mod settings;
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
+use super::common::ground::{self, GROUND_KEYS};
 use super::common::layers;
-use super::shot::ground::{self, GROUND_KEYS};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::settings::Setting;
+use crate::layered::Quantity;
 use crate::parallel::Resources;
 use crate::progress::Progress;
 use crate::section::{Comparing, Inversion, Unknowns};
-use crate::site::Quantity;
+use crate::signal::extremes;
 use blows::Usage;
 
 const KEYS: [&str; 15] = [
@@ -63,8 +64,11 @@ impl InvertSection {
                 .choice(&[("receiver", false), ("all", true)])?,
         };
         let blows = usage.read(&step.need("shots")?, context)?;
-        let span = ground::ends(
-            blows.iter().flat_map(|blow| blow.gather.receivers.iter().chain([&blow.gather.source])),
+        let span = extremes(
+            blows
+                .iter()
+                .flat_map(|blow| blow.gather.receivers.iter().chain([&blow.gather.source]))
+                .copied(),
         );
         let unknowns =
             Unknowns::new(layers, relation, ground::surface(&step, span, context)?, span);

@@ -2,14 +2,12 @@
 
 use crate::error::Result;
 use crate::formats::dataset::{Dataset, Values};
-use crate::layered::Layer;
+use crate::layered::{Layer, Quantity};
 use crate::section::{Blow, Fitted, Ground, Inversion, Trial};
-use crate::signal::{greatest, likeness, mean, mean_and_deviation};
-use crate::site::Quantity;
+use crate::signal::{extremes, greatest, likeness, mean, mean_and_deviation};
 use crate::tasks::Finished;
 use crate::tasks::common::layers::{MATERIAL, THICKNESS, add_layers};
-use crate::tasks::common::survey::Rows;
-use crate::tasks::shot::ground::ends;
+use crate::tasks::common::rows::Rows;
 
 /// Of the pictures, along the line and down.
 const STEPS: [usize; 2] = [120, 100];
@@ -98,7 +96,7 @@ fn add_section(result: &mut Dataset, inversion: &Inversion, grounds: &[Ground]) 
         );
     }
 
-    let under = ends(inversion.blows.iter().flat_map(|blow| &blow.gather.receivers));
+    let under = extremes(inversion.blows.iter().flat_map(|blow| &blow.gather.receivers).copied());
     let first = result.variables.len();
     add_layers(
         result,

@@ -3,13 +3,12 @@
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::units::WAVE_SPEED;
-use crate::layered::Relation;
+use crate::layered::{Quantity, Relation};
 use crate::search::{Breeding, GeneticSettings, IslandSettings, Polish};
 use crate::section::LayerUnknowns;
-use crate::site::Quantity;
-use crate::tasks::common::layers::{self, MATERIAL_KEYS};
-use crate::tasks::invert::range;
-use crate::tasks::shot::ground::{self, BASE_KEYS};
+use crate::tasks::common::layers::{self, MATERIAL_KEYS, range};
+
+use crate::tasks::common::ground::{self, BASE_KEYS};
 
 /// The top of each band is at most this multiple of the last.
 const WIDENING: f64 = 1.45;

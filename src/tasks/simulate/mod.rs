@@ -5,19 +5,17 @@ mod receivers;
 mod result;
 mod snapshots;
 mod sources;
-
-use std::time::Instant;
+mod watch;
 
 use serde::{Deserialize, Serialize};
 
 use super::basin::read_basin;
-pub use sources::history;
 
 use super::common::context::{Context, is_stand_in};
 use super::common::layers;
+use super::common::shaking::{component_axis, oscillators};
 use super::{Estimate, Finished, Run, Task};
 use crate::basin::Earth;
-use crate::checkpoint::Log;
 use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::Draft;
@@ -27,10 +25,10 @@ use crate::parallel::{Activity, Resources};
 use crate::progress::Progress;
 use crate::rupture::{PointSource, magnitude_of};
 use crate::signal::Measures;
-use crate::wave::{Observer, Simulation, Timing};
+use crate::wave::{Simulation, Timing};
 use discretisation::{Discretisation, Region};
-pub use result::{SPECTRUM, add_spectral_axes, component_axis};
 use sources::{Ground, SubfaultSummary};
+use watch::Watch;
 
 const KEYS: [&str; 14] = [
     "task",
@@ -85,18 +83,6 @@ fn read_earth(step: &Section, context: &mut Context) -> Result<(Earth, bool)> {
             .error(format!("`{}` holds {} models", setting.text()?, models.len() + 1))
             .help("give one model, or join the sites in a `basin` step")),
     }
-}
-
-/// A section's `periods_s`, within these limits, and its `dampings`.
-pub fn oscillators(section: &Section, [least, most]: [f64; 2]) -> Result<(Vec<f64>, Vec<f64>)> {
-    let periods =
-        section.optional("periods_s", |list| list.distinct(|period| period.between(least, most)));
-    let mut periods = periods?.unwrap_or_default();
-    let mut dampings =
-        section.or("dampings", vec![0.05]).distinct(|damping| damping.between(0.0, 0.9))?;
-    periods.sort_by(f64::total_cmp);
-    dampings.sort_by(f64::total_cmp);
-    Ok((periods, dampings))
 }
 
 fn read_measures(
@@ -277,7 +263,7 @@ impl Task for Simulate {
         };
         drop(watch.progress);
         let mut draft = Draft::create(path)?;
-        draft.put(&result::component_axis())?;
+        draft.put(&component_axis())?;
         if let Some((snapshots, frames)) = self.simulation.snapshots.as_ref().zip(watch.frames) {
             Activity::Output
                 .during(|| snapshots::write(&mut draft, &self.simulation, snapshots, frames))?;
@@ -285,52 +271,5 @@ impl Task for Simulate {
         let (mut result, warnings) = self.finish(step, motion);
         result.set("cell_updates_per_s", self.simulation.grid.cells() * watch.pace);
         Ok(Some(Finished { draft: Some(draft), warnings, ..result.into() }))
-    }
-}
-
-/// Snapshots wait among the checkpoints, since a NetCDF file does not survive a kill.
-struct Watch<'a> {
-    label: &'a str,
-    progress: Progress,
-    frames: Option<Log>,
-    /// When the first step ended, which also fetched the memory, and how many have followed it.
-    first: Option<(Instant, f64)>,
-    /// Steps a second since then.
-    pace: f64,
-}
-
-impl Observer for Watch<'_> {
-    fn stepped(&mut self) {
-        let (since, steps) = self.first.get_or_insert((Instant::now(), -1.0));
-        *steps += 1.0;
-        self.pace = *steps / since.elapsed().as_secs_f64().max(1e-9);
-        self.progress.advance();
-    }
-
-    fn snapshot(&mut self, velocity: &[f32]) -> Result<()> {
-        self.frames.iter_mut().try_for_each(|frames| frames.append(bytemuck::cast_slice(velocity)))
-    }
-
-    fn secure(&mut self) -> Result<()> {
-        self.frames.iter().try_for_each(Log::sync)
-    }
-
-    fn rewind(&mut self, step: usize, snapshots: usize) -> Result<bool> {
-        if let Some(frames) = &mut self.frames {
-            let mut sound = 0;
-            frames.read(|frame| {
-                sound += usize::from(frame.is_some());
-                Ok(frame.is_some())
-            })?;
-            if sound < snapshots {
-                return Ok(false);
-            }
-            frames.keep(snapshots)?;
-        }
-        if step > 0 {
-            log::info!("{}: resuming from the checkpoint of time step {step}", self.label);
-        }
-        self.progress.skip(step);
-        Ok(true)
     }
 }

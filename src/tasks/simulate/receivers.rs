@@ -20,7 +20,7 @@ fn from_table(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<V
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
     context.doubt_places(&table, grid.region.x.length());
     let listings = table.rows.iter().map(|row| {
-        let given = |column| table.find(column).filter(|field| !field.text(row).is_empty());
+        let given = |column| table.given(column, row);
         let [x, y] = context.row_position(&table, row)?;
         let depth = given(&DEPTH).map_or(Ok(0.0), |field| field.number(row))?;
         Ok((table.place(row), given(&NAME).map(|field| field.text(row).to_owned()), [x, y, depth]))

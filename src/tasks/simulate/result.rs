@@ -6,25 +6,11 @@ use crate::formats::dataset::{Dataset, Values};
 use crate::geo::MapGrid;
 use crate::signal::{Measures, PEAKS};
 use crate::tasks::common::places::add_map_axes;
+use crate::tasks::common::shaking::{SPECTRUM, add_spectral_axes};
 use crate::wave::{Motion, Simulation};
 
-/// The name and dimensions of the response spectra.
-pub const SPECTRUM: (&str, [&str; 4]) = ("spectral_acceleration", ["damping", "period", "y", "x"]);
 /// The run is called too short if this share of the map has its PGV in this last share of the time.
 const LATE_SHARE: f64 = 0.02;
-
-pub fn add_spectral_axes(result: &mut Dataset, dampings: &[f64], periods: &[f64]) {
-    result
-        .axis("damping", "damping of the oscillator, as a share of critical", dampings.to_vec())
-        .unit("1");
-    result.axis("period", "natural period of the oscillator", periods.to_vec()).unit("s");
-}
-
-pub fn component_axis() -> Dataset {
-    let mut axis = Dataset::default();
-    axis.axis("component", "direction of motion", Values::labels(["east", "north", "up"]));
-    axis
-}
 
 impl Simulate {
     /// The axes of the maps and their band.

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::netcdf::{Draft, FRAME_AXIS};
 use crate::formats::settings::Setting;
+use crate::geo::distance;
 use crate::tasks::common::context::Context;
 use crate::tasks::common::places::POSITION_KEYS;
 use crate::wave::{Grid, ProbeSheet, Simulation, Snapshots, Timing};
@@ -46,10 +47,8 @@ pub fn read(
                 .map_err(|error| error.at(line.place()))
         };
         let (from, to) = (end("from")?, end("to")?);
-        let (length, depth) = (
-            (to[0] - from[0]).hypot(to[1] - from[1]),
-            line.or("depth_m", grid.depth).between(0.0, grid.depth)?,
-        );
+        let (length, depth) =
+            (distance(from, to), line.or("depth_m", grid.depth).between(0.0, grid.depth)?);
         if length < spacing {
             return Err(line
                 .error("the section is shorter than the snapshots' spacing")

@@ -10,7 +10,7 @@ use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Field, Row, Table};
 use crate::formats::units::{ANGLE, LENGTH, NONE};
 use crate::geo::{Axis, JAPAN_ZONES, MapGrid, Projection, Raster};
-use crate::signal::quantile;
+use crate::signal::extremes;
 pub use areas::POLYGON_KEYS;
 pub use rasters::{BASEMENT_DEPTH, HEIGHT, uncovered};
 
@@ -25,6 +25,8 @@ pub const LATITUDE: Column = Column { names: &["latitude", "lat", "緯度"], uni
 pub const POSITION_COLUMNS: [&Column; 4] = [&X, &Y, &LONGITUDE, &LATITUDE];
 pub const POSITION_KEYS: [&str; 4] = ["x_m", "y_m", "longitude", "latitude"];
 
+const HUDDLE: &str = "lie together near zero; if they are not in metres, name the columns `x_km` and `y_km`, or `longitude` and `latitude`";
+const SWAPPED: &str = "is far from the map's origin, and would be near it if the two were swapped";
 /// Nodes along one side of a grid.
 const LONGEST_SIDE: usize = 1_000_000;
 /// In bytes, where the machine does not tell its own.
@@ -116,13 +118,34 @@ fn keys(in_degrees: bool) -> [&'static str; 2] {
     if in_degrees { ["longitude", "latitude"] } else { ["x_m", "y_m"] }
 }
 
+/// Whether these places would be kilometres or degrees on a map this wide.
+fn huddle(places: &[[f64; 2]], width: f64) -> bool {
+    let ends = [0, 1].map(|axis| extremes(places.iter().map(|place| place[axis])));
+    width > 1000.0
+        && ends.iter().all(|[low, high]| high.max(-low) <= 360.0 && high - low < width / 200.0)
+}
+
+/// A table's x and y, or if it has only those its longitude and latitude; and whether it has.
+pub fn position_fields(table: &Table) -> Result<([Field<'_>; 2], bool)> {
+    let has =
+        |columns: &[&'static Column]| columns.iter().any(|column| table.find(column).is_some());
+    let in_degrees = !has(&POSITION_COLUMNS[..2]) && has(&POSITION_COLUMNS[2..]);
+    let [x, y] = if in_degrees { [&LONGITUDE, &LATITUDE] } else { [&X, &Y] };
+    Ok(([table.require(x)?, table.require(y)?], in_degrees))
+}
+
 impl Context<'_> {
     pub fn locate(&mut self, position: [f64; 2], in_degrees: bool) -> Result<[f64; 2]> {
-        if in_degrees {
-            self.shared.map.degrees(position)
-        } else {
-            self.shared.map.metres(position)
+        if !in_degrees {
+            return self.shared.map.metres(position);
         }
+        let located = self.shared.map.degrees(position)?;
+        let is_swapped = self.shared.map.projection.is_some_and(|map| map.looks_swapped(position));
+        if is_swapped && !self.warnings.iter().any(|warning| warning.ends_with(SWAPPED)) {
+            let [longitude, latitude] = position;
+            self.warnings.push(format!("longitude {longitude}, latitude {latitude} {SWAPPED}"));
+        }
+        Ok(located)
     }
 
     /// x and y from a section's `POSITION_KEYS`; None if it has none of them.
@@ -138,26 +161,28 @@ impl Context<'_> {
 
     /// x and y from a row's `POSITION_COLUMNS`. Where a table has both, metres are used.
     pub fn row_position(&mut self, table: &Table, row: &Row) -> Result<[f64; 2]> {
-        let has =
-            |columns: &[&'static Column]| columns.iter().any(|column| table.find(column).is_some());
-        let in_degrees = !has(&POSITION_COLUMNS[..2]) && has(&POSITION_COLUMNS[2..]);
-        let [x, y] = if in_degrees { [&LONGITUDE, &LATITUDE] } else { [&X, &Y] };
-        let position = [table.require(x)?.number(row)?, table.require(y)?.number(row)?];
+        let ([x, y], in_degrees) = position_fields(table)?;
+        let position = [x.number(row)?, y.number(row)?];
         self.locate(position, in_degrees).map_err(|error| error.on_line(&table.path, row.line))
     }
 
-    /// Warns where a table's places huddle near zero on a map this wide, as kilometres or degrees would.
+    /// Warns where a table's places huddle near zero on a map this wide.
     pub fn doubt_places(&mut self, table: &Table, width: f64) {
         let (Some(x), Some(y)) = (table.find(&X), table.find(&Y)) else { return };
-        let huddles = |field: Field| {
-            let values: Vec<f64> =
-                table.rows.iter().filter_map(|row| field.number(row).ok()).collect();
-            let [low, high] = [0.0, 1.0].map(|share| quantile(&values, share));
-            high.max(-low) <= 360.0 && high - low < width / 200.0
-        };
-        if width > 1000.0 && (!x.has_unit() || table.rows.len() > 2) && huddles(x) && huddles(y) {
-            let note = "all its places lie together near zero; if they are not in metres, name the columns `x_km` and `y_km`, or `longitude` and `latitude`";
-            self.warn(&table.path.display().to_string(), note.to_owned());
+        let places: Vec<_> = table
+            .rows
+            .iter()
+            .filter_map(|row| Some([x.number(row).ok()?, y.number(row).ok()?]))
+            .collect();
+        if (!x.has_unit() || places.len() > 2) && huddle(&places, width) {
+            self.warn(&table.path.display().to_string(), format!("all its places {HUDDLE}"));
+        }
+    }
+
+    /// The same for sites, whose table has been read without a map to judge by.
+    pub fn doubt_sites(&mut self, places: &[[f64; 2]], width: f64, setting: &str) {
+        if places.len() > 1 && huddle(places, width) {
+            self.warn(setting, format!("all the sites {HUDDLE}"));
         }
     }
 
@@ -234,14 +259,7 @@ pub fn read_map(result: &Dataset, name: &str) -> Result<Raster> {
 
 pub fn read_map_axes(result: &Dataset) -> Result<MapGrid> {
     let axis = |name: &str| {
-        let nodes = result.numbers(name, &[name])?;
-        let spacing = (nodes[nodes.len() - 1] - nodes[0]) / (nodes.len() as f64 - 1.0);
-        let axis = Axis { first: nodes[0], spacing, count: nodes.len() };
-        let even = nodes
-            .iter()
-            .enumerate()
-            .all(|(index, node)| (node - axis.at(index)).abs() < 1e-3 * spacing);
-        even.then_some(axis).ok_or_else(|| {
+        Axis::through(result.numbers(name, &[name])?).ok_or_else(|| {
             Error::input(format!("the result's `{name}` does not rise evenly"))
                 .help("keep the grid regular")
         })

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{POSITION_COLUMNS, read_map, read_map_axes};
+use super::{POSITION_COLUMNS, position_fields, read_map, read_map_axes};
 use crate::error::{Error, Result};
 use crate::formats::grids::{esri, gmt};
 use crate::formats::netcdf;
@@ -41,8 +41,7 @@ impl Context<'_> {
     /// If the setting names a result on file, takes its projection before any place is read.
     pub fn adopt_projection(&mut self, setting: &Setting) -> Result<()> {
         let stored = self.path(setting).and_then(|path| netcdf::read_attributes(&path)).ok();
-        let stored = stored
-            .and_then(|file| Projection::from_definition(&file.text_attribute("projection")?));
+        let stored = stored.and_then(|file| file.projection());
         stored
             .map_or(Ok(()), |_| self.shared.map.adopt(stored))
             .map_err(|error| error.at(setting.place()))
@@ -79,11 +78,7 @@ impl Context<'_> {
         }
         let table =
             Table::parse(&file, &[&POSITION_COLUMNS[..], &[column]].concat(), &mut self.warnings)?;
-        let in_degrees =
-            table.find(POSITION_COLUMNS[0]).is_none() && table.find(POSITION_COLUMNS[2]).is_some();
-        let [x, y] =
-            [0, 1].map(|n| table.require(POSITION_COLUMNS[n + 2 * usize::from(in_degrees)]));
-        let (x, y, value) = (x?, y?, table.require(column)?);
+        let (([x, y], in_degrees), value) = (position_fields(&table)?, table.require(column)?);
         let nodes = table.rows.iter().map(|row| {
             Ok(([x.number(row)?, y.number(row)?], value.any_number(row)?.unwrap_or(f64::NAN)))
         });

@@ -1,6 +1,5 @@
 //! A rectangle of uniform slip, and the characterised fault of the recipe.
 
-use super::history::{self, Role};
 use super::{Description, Ground, MECHANISM_KEYS, MOMENT_KEYS, mechanism, moment, optional_moment};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
@@ -9,6 +8,7 @@ use crate::rupture::{
     Asperity, Crack, Front, Recipe, Rectangle, Segment, Subfault, crack_stress, moment_of_area,
 };
 use crate::tasks::common::context::Context;
+use crate::tasks::common::history::{self, Role};
 use crate::tasks::common::places::POSITION_KEYS;
 
 const SIZE_KEYS: [&str; 3] = ["top_depth_m", "length_m", "width_m"];

@@ -2,7 +2,7 @@
 
 mod faults;
 mod files;
-pub mod history;
+
 mod points;
 
 use rayon::prelude::*;

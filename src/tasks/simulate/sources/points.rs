@@ -1,6 +1,5 @@
 //! Sources at a point, and the plane wave.
 
-use super::history::{self, Role};
 use super::{Description, Ground, MECHANISM_KEYS, MOMENT_KEYS, mechanism, moment};
 use crate::basin::Earth;
 use crate::error::{Error, Result};
@@ -8,6 +7,7 @@ use crate::formats::settings::{Section, Setting};
 use crate::geo::MapGrid;
 use crate::rupture::{Load, PointSource};
 use crate::tasks::common::context::Context;
+use crate::tasks::common::history::{self, Role};
 use crate::tasks::common::places::POSITION_KEYS;
 use crate::wave::Grid;
 

@@ -1,13 +1,12 @@
 //! `shot`: the records of a hammer blow on a 2D section.
 
-pub mod ground;
-
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
 use super::common::context::Context;
-use super::simulate::history::{self, Role};
+use super::common::ground::{self, GROUND_KEYS, place};
+use super::common::history::{self, Role};
 use super::{Estimate, Finished, Run, Task};
 use crate::error::Result;
 use crate::formats::dataset::{Dataset, Values};
@@ -16,9 +15,8 @@ use crate::parallel::Resources;
 use crate::rupture::Pulse;
 use crate::search::random_stream;
 use crate::section::{Clock, Ground, Resolution, Spread, Spreading};
-use crate::signal::rms;
+use crate::signal::{extremes, rms};
 use crate::wave::Attenuation;
-use ground::{GROUND_KEYS, place};
 
 const KEYS: [&str; 10] = [
     "task",
@@ -97,7 +95,7 @@ impl Shot {
             );
             return Err(list.expected(&wanted));
         }
-        let span = ground::ends(receivers.iter().chain([&source]));
+        let span = extremes(receivers.iter().copied().chain([source]));
         let (ground, band) =
             (ground::read(&step, span, context)?, [frequency / BAND_RATIO, frequency]);
         let resolution = Resolution {

@@ -4,9 +4,8 @@ use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Table};
 use crate::formats::units::LENGTH;
-use crate::layered::{Layer, Relation};
+use crate::layered::{Layer, LayeredModel, Relation};
 use crate::section::{Base, Ground, Line, Stratum};
-use crate::site::Range;
 use crate::tasks::common::context::Context;
 use crate::tasks::common::layers::{self, MATERIAL_KEYS};
 use crate::wave::Attenuation;
@@ -22,11 +21,6 @@ const Q_ERRORS: [f64; 2] = [0.1, 0.5];
 
 pub fn place(setting: &Setting) -> Result<f64> {
     setting.between(-FARTHEST, FARTHEST)
-}
-
-/// The least and the greatest.
-pub fn ends<'a>(places: impl Iterator<Item = &'a f64>) -> [f64; 2] {
-    places.fold([f64::NAN; 2], |[first, last], x| [first.min(*x), last.max(*x)])
 }
 
 /// A number, or a list of `[x, value]`.
@@ -110,23 +104,14 @@ fn stratum(layer: &Section, is_last: bool, relation: &Relation) -> Result<Stratu
     };
     let speeds = layer.need("vs_m_s")?;
     let Line { places, values } = line(&speeds, layers::shear_speed)?;
-    let given = layers::material_ranges(layer, |setting, read| read(setting).map(Range::fixed))?;
-    let rule = given.rule(given.ranges.map(|range| range.map(|range| range.low)));
+    let rule = layers::fixed_rule(layer)?;
     let blocks = values
         .iter()
         .map(|vs| rule.checked(relation, 0.0, *vs).map_err(|error| error.at(layer.place())));
     Ok(Stratum { base, blocks: blocks.collect::<Result<_>>()?, joints: places[1..].to_vec() })
 }
 
-fn flat_strata(
-    setting: &Setting,
-    relation: &Relation,
-    context: &mut Context,
-) -> Result<Vec<Stratum>> {
-    let models = layers::models(setting, relation, context)?.models;
-    let [model] = &models[..] else {
-        return Err(setting.error(format!("there are {} models", models.len())).help("give one"));
-    };
+fn flat_strata(model: &LayeredModel) -> Vec<Stratum> {
     let stratum = |layer: &Layer| Stratum {
         base: if layer.thickness > 0.0 {
             Base::Thickness(Line::level(layer.thickness))
@@ -136,16 +121,16 @@ fn flat_strata(
         blocks: vec![*layer],
         joints: Vec::new(),
     };
-    Ok(model.layers().iter().map(stratum).collect())
+    model.layers().iter().map(stratum).collect()
 }
 
 /// From a `model` or from `layers`.
 pub fn read(step: &Section, span: [f64; 2], context: &mut Context) -> Result<Ground> {
-    let relation = layers::relation(step, true, context)?;
     let setting = step.either(&["model", "layers"])?.map_or_else(|| step.need("model"), Ok)?;
     let strata = if setting.key() == "model" {
-        flat_strata(&setting, &relation, context)?
+        flat_strata(&layers::one_model(&setting, step, context)?)
     } else {
+        let relation = layers::relation(step, true, context)?;
         let sections = layers::sections(&setting, &[&MATERIAL_KEYS[..], &BASE_KEYS].concat())?;
         let read = |(n, layer)| stratum(layer, n + 1 == sections.len(), &relation);
         sections.iter().enumerate().map(read).collect::<Result<_>>()?

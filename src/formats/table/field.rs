@@ -1,0 +1,111 @@
+//! The cells of one column, as text and as numbers in SI units.
+
+use super::{Column, Row, Table, squash};
+use crate::error::{Error, Result};
+use crate::formats::number;
+use crate::formats::units::{Believable, Doubt};
+
+/// A column as found in one table.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub(super) table: &'a Table,
+    pub(super) column: &'static Column,
+    pub(super) index: usize,
+    pub factor: f64,
+}
+
+impl Field<'_> {
+    /// Empty where the row has nothing.
+    pub fn text<'r>(&self, row: &'r Row) -> &'r str {
+        row.cells.get(self.index).map_or("", String::as_str)
+    }
+
+    pub fn heading(&self) -> String {
+        self.table.headings().get(self.index).cloned().unwrap_or_else(|| self.column.heading())
+    }
+
+    pub fn has_unit(&self) -> bool {
+        self.column.names.iter().all(|name| squash(name) != squash(&self.heading()))
+    }
+
+    /// An error that quotes the cell and goes on with `complaint`.
+    pub fn error(&self, row: &Row, complaint: &str) -> Error {
+        let quantity = self.column.names[0].replace('_', " ");
+        self.table.error(row, format!("{quantity} `{}` {complaint}", self.text(row)))
+    }
+
+    /// A warning if no length of the column reaches `least` metres, as none in kilometres would.
+    pub fn doubt_kilometres(&self, least: f64) -> Option<String> {
+        let lengths = self.table.rows.iter().filter_map(|row| self.number(row).ok());
+        let (most, name) = (lengths.fold(0.0, f64::max), self.column.names[0]);
+        (most > 0.0 && most < least).then(|| {
+            let note = format!(
+                "no {} is over {most} m; if they are in km, name the column `{name}_km`",
+                name.replace('_', " ")
+            );
+            self.table.header_error(note).to_string()
+        })
+    }
+
+    /// The text of a cell that must not be empty.
+    pub fn label<'r>(&self, row: &'r Row) -> Result<&'r str> {
+        self.table.check_width(row)?;
+        Some(self.text(row)).filter(|text| !text.is_empty()).ok_or_else(|| {
+            let error = self.table.error(row, format!("`{}` is empty", self.heading()));
+            error.help("fill it in, or remove the row")
+        })
+    }
+
+    /// The value in SI units, which may be infinite or NaN; None for an empty cell.
+    pub fn any_number(&self, row: &Row) -> Result<Option<f64>> {
+        self.table.check_width(row)?;
+        if self.text(row).is_empty() {
+            return Ok(None);
+        }
+        match number::parse(self.text(row), self.table.decimal_comma) {
+            Ok(value) => Ok(Some(value * self.factor)),
+            Err(why) => Err(self.error(row, why).help("write it plainly, like 1234.5")),
+        }
+    }
+
+    /// A finite value in SI units.
+    pub fn number(&self, row: &Row) -> Result<f64> {
+        self.label(row)?;
+        self.any_number(row)?.filter(|value| value.abs() < 1e30).ok_or_else(|| {
+            self.error(row, "is not a usable number").help("give a value, or remove the row")
+        })
+    }
+
+    pub fn positive(&self, row: &Row) -> Result<f64> {
+        Some(self.number(row)?)
+            .filter(|value| *value > 0.0)
+            .ok_or_else(|| self.error(row, "is not positive").help("correct it, or remove the row"))
+    }
+
+    /// A whole number from `least` to `most`.
+    pub fn whole(&self, row: &Row, least: usize, most: usize) -> Result<usize> {
+        let value = self.number(row)?;
+        if value.fract() != 0.0 || value < least as f64 || value > most as f64 {
+            let help = format!("use a whole number from {least} to {most}");
+            return Err(self.error(row, "is out of range").help(help));
+        }
+        Ok(value as usize)
+    }
+
+    pub fn believable(&self, row: &Row, range: &Believable) -> Result<f64> {
+        let value = self.number(row)?;
+        let (unit, suffix) = range.larger;
+        match range.doubt(value) {
+            None => Ok(value),
+            Some(Doubt::LargerUnit) => Err(self
+                .error(row, &format!("looks like {unit}, but the column is `{}`", self.heading()))
+                .help(format!(
+                    "name the column `{}_{suffix}`, or convert the values",
+                    self.column.names[0]
+                ))),
+            Some(Doubt::OutOfRange(limits)) => Err(self
+                .error(row, &format!("is outside {limits}"))
+                .help(format!("check the value and the unit of `{}`", self.heading()))),
+        }
+    }
+}

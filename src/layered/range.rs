@@ -1,0 +1,114 @@
+//! The values that a search may give one layer.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Layer, MaterialRule, Relation, VpRule};
+use crate::error::Result;
+
+/// A search range; equal ends fix the value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub enum Quantity {
+    Thickness,
+    Vs,
+    Vp,
+    Density,
+    Qs,
+    QExponent,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct LayerRange {
+    /// For each `Quantity`; None leaves it to the relation.
+    pub ranges: [Option<Range>; 6],
+    /// What the range of Vp is a range of.
+    pub vp_rule: VpRule,
+    pub qp: Option<f64>,
+}
+
+impl Range {
+    pub fn fixed(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    pub fn is_free(self) -> bool {
+        self.low < self.high
+    }
+
+    /// The scale is logarithmic in the value plus an offset, since data respond to ratios. The offset
+    /// allows a range from zero, and makes that of a pure number below 1 nearly linear.
+    pub fn scale(self) -> (f64, f64) {
+        let base = self.low + if self.high <= 1.0 { 2.0 } else { 0.02 * self.high };
+        (base, ((self.high - self.low) / base).ln_1p())
+    }
+
+    pub fn at(self, coordinate: f64) -> f64 {
+        let (base, rate) = self.scale();
+        (self.low + base * (rate * coordinate).exp_m1())
+            .min(self.high + 1e-3 * (self.high - self.low))
+    }
+
+    pub fn coordinate(self, value: f64) -> f64 {
+        let (base, rate) = self.scale();
+        if self.is_free() {
+            ((value.clamp(self.low, self.high) - self.low) / base).ln_1p() / rate
+        } else {
+            0.5
+        }
+    }
+}
+
+impl Quantity {
+    pub const NAMES: [(&str, Self); 6] = [
+        ("thickness", Self::Thickness),
+        ("vs", Self::Vs),
+        ("vp", Self::Vp),
+        ("density", Self::Density),
+        ("qs", Self::Qs),
+        ("q_exponent", Self::QExponent),
+    ];
+}
+
+impl LayerRange {
+    pub fn range(&self, quantity: Quantity) -> Range {
+        self.ranges[quantity as usize].unwrap_or(Range::fixed(0.0))
+    }
+
+    pub fn value(&self, layer: &Layer, quantity: Quantity) -> f64 {
+        [
+            layer.thickness,
+            layer.vs,
+            self.vp_rule.value(layer),
+            layer.density,
+            layer.qs,
+            layer.q_exponent,
+        ][quantity as usize]
+    }
+
+    pub fn rule(&self, [.., vp, density, qs, exponent]: [Option<f64>; 6]) -> MaterialRule {
+        MaterialRule {
+            vp: vp.map(|value| (self.vp_rule, value)),
+            density,
+            qp: self.qp,
+            qs,
+            q_exponent: exponent.unwrap_or(0.0),
+        }
+    }
+
+    /// Refuses ranges that hold an impossible layer at place `index` of `count`.
+    pub fn check(&self, relation: &Relation, index: usize, count: usize) -> Result<()> {
+        let (highest, Range { low, high }) = (
+            self.rule(self.ranges.map(|range| range.map(|range| range.high))),
+            self.range(Quantity::Vs),
+        );
+        let thickness = self.range(Quantity::Thickness).high;
+        [low, high].into_iter().try_for_each(|vs| {
+            highest.checked(relation, thickness, vs)?.check_in_stack(index, count)
+        })
+    }
+}
