@@ -4,8 +4,10 @@
 
 use std::sync::OnceLock;
 
+use bytemuck::cast;
+
 #[derive(Clone, Copy)]
-enum Width {
+pub enum Width {
     #[cfg(target_arch = "x86_64")]
     Avx512(pulp::x86::V4),
     #[cfg(target_arch = "x86_64")]
@@ -46,22 +48,76 @@ pub fn instruction_set() -> &'static str {
 /// Runs `kernel` compiled for the chosen width. It, and all that it calls, must be `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    with_width(
+        #[inline(always)]
+        |_| kernel(),
+    )
+}
+
+/// The same for a kernel that needs to know the width, which is a constant in each copy of it.
+#[inline(always)]
+pub fn with_width<R>(kernel: impl FnOnce(Width) -> R) -> R {
     match width() {
         #[cfg(target_arch = "x86_64")]
-        Width::Avx512(simd) => simd.vectorize(kernel),
+        Width::Avx512(simd) => simd.vectorize(
+            #[inline(always)]
+            || kernel(Width::Avx512(simd)),
+        ),
         #[cfg(target_arch = "x86_64")]
-        Width::Avx2(simd) => simd.vectorize(kernel),
-        Width::Portable => kernel(),
+        Width::Avx2(simd) => simd.vectorize(
+            #[inline(always)]
+            || kernel(Width::Avx2(simd)),
+        ),
+        Width::Portable => kernel(Width::Portable),
     }
 }
 
-/// Asks for the cache line at `place`, which need not be a valid address.
+impl Width {
+    /// The 16 values from the `N`th of `first` on, which run into `second`.
+    #[inline(always)]
+    pub fn window<const N: i32>(self, first: [f32; 16], second: [f32; 16]) -> [f32; 16] {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => {
+                cast(simd.avx512f._mm512_alignr_epi32::<N>(cast(second), cast(first)))
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => {
+                let halves: [std::arch::x86_64::__m256; 4] = cast([first, second]);
+                let turn: [i32; 8] = const { [N, N + 1, N + 2, N + 3, N + 4, N + 5, N + 6, N + 7] };
+                let mut window: [std::arch::x86_64::__m256; 2] = cast(first);
+                for (n, half) in window.iter_mut().enumerate() {
+                    let (low, high) = (halves[n + N as usize / 8], halves[n + 1 + N as usize / 8]);
+                    let wrapped: [i32; 8] =
+                        std::array::from_fn(|lane| -i32::from((lane as i32) < N % 8));
+                    *half = simd.avx2._mm256_permutevar8x32_ps(
+                        simd.avx._mm256_blendv_ps(low, high, cast(wrapped)),
+                        cast(turn),
+                    );
+                }
+                cast(window)
+            }
+            Self::Portable => {
+                let both: [f32; 32] = cast([first, second]);
+                std::array::from_fn(|lane| both[N as usize + lane])
+            }
+        }
+    }
+}
+
+/// Asks for the cache line at `place`, which need not be a valid address: for the nearest cache if it is
+/// wanted `SOON`, or else for the next.
 #[inline(always)]
-pub fn prefetch<T>(place: *const T) {
+pub fn prefetch<const SOON: bool, T>(place: *const T) {
     // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(place.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        if SOON {
+            _mm_prefetch::<_MM_HINT_T0>(place.cast())
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(place.cast())
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = place;

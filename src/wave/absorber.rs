@@ -7,6 +7,8 @@
 //! In the side borders κ therefore squeezes waves toward the grid's shortest wavelength, where a
 //! fourth difference of the velocity damps them. Plain friction is as stable, but reflects 10%.
 
+use std::ops::Range;
+
 use super::block::{Block, WIDTH};
 use super::grid::{Grid, ZoneGrid};
 use super::patch::Patch;
@@ -50,6 +52,8 @@ pub struct Absorber {
     pub rows: Profile<f32>,
     /// The number of absorbing blocks in a row.
     pub side_blocks: usize,
+    /// The blocks between those.
+    pub clear: Range<usize>,
 }
 
 /// The filter's strength in ground whose S wave crosses this share of a cell in one step. Slow waves
@@ -143,7 +147,9 @@ impl Absorber {
                 .then(|| [0, 1].map(|half| Stretch::from_fn(|lane| stretch(0, first + lane, half))))
         };
         let blocks = numbered(patch.nodes[0].clone().step_by(WIDTH).map(block));
+        let first = blocks.iter().take_while(|own| own.is_some()).count();
         Self {
+            clear: first..first + blocks[first..].iter().take_while(|own| own.is_none()).count(),
             side_blocks: blocks.iter().flatten().count(),
             blocks,
             planes: numbered(patch.nodes[1].clone().map(|node| single(1, node))),

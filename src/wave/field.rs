@@ -1,8 +1,11 @@
 //! The storage of one rank's velocities or stresses.
 //!
-//! A plane of constant y holds its rows from the top down. A row holds each component along x,
-//! after one block of padding that serves as the halo on both sides, and then any memory variables.
-//! Two more planes on each side, and rows at the bottom, are halos or stay zero.
+//! A plane of constant y holds its rows from the top down, and then their memory variables. A row holds
+//! its blocks along x, each with all its components together, so that a kernel follows few streams.
+//! Before them is one block of padding, which serves as the halo on both sides. Two more planes on each
+//! side, and rows at the bottom, are halos or stay zero.
+
+use std::ops::Range;
 
 use memmap2::MmapMut;
 
@@ -29,11 +32,12 @@ pub const STRESS_STAGGER: [[usize; 3]; 6] =
 /// Distances in blocks.
 #[derive(Clone, Copy)]
 pub struct Strides {
-    pub component: usize,
+    pub components: usize,
     pub row: usize,
     pub plane: usize,
-    /// The memory variables of one block of cells.
+    /// The memory variables of one block of cells, and where in a plane they begin.
     pub memory: usize,
+    pub memory_start: usize,
 }
 
 pub struct Field {
@@ -45,17 +49,23 @@ pub struct Field {
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub strides: Strides,
-    pub values: &'a [f32],
+    pub blocks: &'a [Block],
     /// The number in the patch of the first plane that is not halo.
     pub first: usize,
 }
 
 impl Strides {
     pub fn new(blocks: usize, rows: usize, components: usize, memory_variables: usize) -> Self {
-        let component = blocks + 1;
-        // Odd, so that neighbouring rows and planes do not compete for the same cache sets.
-        let row = (components * component + 1 + memory_variables * blocks) | 1;
-        Self { component, row, plane: (row * (rows + HALO)) | 1, memory: memory_variables }
+        let (row, memory) = (components * (blocks + 1), memory_variables);
+        let memory_start = row * (rows + HALO);
+        // Odd, so that neighbouring planes do not compete for the same cache sets.
+        Self {
+            components,
+            row,
+            plane: (memory_start + memory * blocks * rows) | 1,
+            memory,
+            memory_start,
+        }
     }
 
     pub fn bytes(&self, planes: usize) -> usize {
@@ -65,8 +75,26 @@ impl Strides {
     /// Where a value lies among the field's numbers; i and j may reach into the halo.
     #[inline(always)]
     pub fn index(&self, component: usize, [i, j]: [isize; 2], k: usize) -> usize {
-        let plane = HALO.wrapping_add_signed(j) * self.plane;
-        ((plane + k * self.row + component * self.component + 1) * WIDTH).wrapping_add_signed(i)
+        let (plane, place) = (HALO.wrapping_add_signed(j), WIDTH.wrapping_add_signed(i));
+        (plane * self.plane + k * self.row + place / WIDTH * self.components + component) * WIDTH
+            + place % WIDTH
+    }
+
+    /// The unbroken pieces of `count` values along x: where each lies in the field, and among those values.
+    #[inline(always)]
+    pub fn pieces(
+        &self,
+        component: usize,
+        [i, j]: [isize; 2],
+        k: usize,
+        count: usize,
+    ) -> impl Iterator<Item = [Range<usize>; 2]> {
+        let mut done = 0;
+        std::iter::from_fn(move || {
+            let (from, start) = (done, self.index(component, [i + done as isize, j], k));
+            done = count.min(from + WIDTH - start % WIDTH);
+            (from < count).then_some([start..start + done - from, from..done])
+        })
     }
 }
 
@@ -88,7 +116,7 @@ impl Field {
     }
 
     pub fn view(&self) -> View<'_> {
-        View { strides: self.strides, values: self.values(), first: 0 }
+        View { strides: self.strides, blocks: bytemuck::cast_slice(&self.memory), first: 0 }
     }
 
     pub fn values_mut(&mut self) -> &mut [f32] {
@@ -104,8 +132,26 @@ impl Field {
         self.values()[self.strides.index(component, column, k)]
     }
 
-    /// `count` values along x.
-    pub fn run(&self, component: usize, column: [isize; 2], k: usize, count: usize) -> &[f32] {
-        &self.values()[self.strides.index(component, column, k)..][..count]
+    /// Fills `run` with the values along x.
+    pub fn read(&self, component: usize, column: [isize; 2], k: usize, run: &mut [f32]) {
+        for [own, theirs] in self.strides.pieces(component, column, k, run.len()) {
+            copy_piece(&self.values()[own], &mut run[theirs]);
+        }
+    }
+
+    pub fn write(&mut self, component: usize, column: [isize; 2], k: usize, run: &[f32]) {
+        let (strides, values) = (self.strides, self.values_mut());
+        for [own, theirs] in strides.pieces(component, column, k, run.len()) {
+            copy_piece(&run[theirs], &mut values[own]);
+        }
+    }
+}
+
+/// A whole block needs no call of `memcpy`.
+#[inline(always)]
+fn copy_piece(from: &[f32], to: &mut [f32]) {
+    match (from.first_chunk::<WIDTH>(), to.first_chunk_mut()) {
+        (Some(from), Some(to)) => *to = *from,
+        _ => to.copy_from_slice(from),
     }
 }

@@ -1,8 +1,6 @@
 //! Copying the edges of a field to and from the neighbouring ranks.
 
-use std::ops::Range;
-
-use super::field::{Field, HALO, Strides};
+use super::field::{Field, HALO};
 use super::patch::Patch;
 use crate::parallel::Link;
 
@@ -33,27 +31,26 @@ impl Halos {
         halos
     }
 
-    /// Visits the runs of values in the slab just inside or just outside a face, each with its
-    /// place in the link's buffer.
+    /// Visits the runs along x in the slab just inside or just outside each face, with their places in the
+    /// buffer that comes or goes.
     fn visit(
         &mut self,
-        strides: Strides,
         crossing: Crossing,
         outside: bool,
-        mut copy: impl FnMut(&mut Link, Range<usize>, Range<usize>),
+        mut copy: impl FnMut(usize, [isize; 2], usize, &mut [f32]),
     ) {
         for link in &mut self.links {
             let (axis, high) = (link.face / 2, link.face % 2 == 1);
-            let (mut corner, mut size, mut done) = ([0; 2], self.counts, 0);
+            let (mut corner, mut size) = ([0; 2], self.counts);
             corner[axis] = if high { size[axis] as isize } else { 0 };
             corner[axis] -= if high == outside { 0 } else { HALO as isize };
             size[axis] = HALO;
+            let buffer = if outside { &mut link.incoming } else { &mut link.outgoing };
+            let mut runs = buffer.chunks_exact_mut(size[0]);
             for j in 0..size[1] as isize {
                 for k in 0..self.rows {
-                    for component in crossing[axis] {
-                        let start = strides.index(component, [corner[0], corner[1] + j], k);
-                        copy(link, start..start + size[0], done..done + size[0]);
-                        done += size[0];
+                    for (component, run) in crossing[axis].into_iter().zip(&mut runs) {
+                        copy(component, [corner[0], corner[1] + j], k, run);
                     }
                 }
             }
@@ -61,16 +58,14 @@ impl Halos {
     }
 
     pub fn pack(&mut self, field: &Field, crossing: Crossing) {
-        let values = field.values();
-        self.visit(field.strides, crossing, false, |link, run, place| {
-            link.outgoing[place].copy_from_slice(&values[run]);
+        self.visit(crossing, false, |component, column, k, run| {
+            field.read(component, column, k, run)
         });
     }
 
     pub fn unpack(&mut self, field: &mut Field, crossing: Crossing) {
-        let (strides, values) = (field.strides, field.values_mut());
-        self.visit(strides, crossing, true, |link, run, place| {
-            values[run].copy_from_slice(&link.incoming[place]);
+        self.visit(crossing, true, |component, column, k, run| {
+            field.write(component, column, k, run)
         });
     }
 }

@@ -1,5 +1,6 @@
 //! Places between the nodes, by Lagrange polynomials through up to six nodes on each axis.
 
+use super::block::WIDTH;
 use super::field::Strides;
 use super::zone::Frame;
 use crate::geo::Axis;
@@ -95,12 +96,14 @@ impl Footprint {
     /// Adds `amount`, spread by the weights.
     pub fn spread(&self, strides: Strides, values: &mut [f32], amount: f32) {
         let [x, y] = &self.map;
+        let along: [usize; POINTS] =
+            std::array::from_fn(|n| strides.index(self.component, [(x.first + n) as isize, 0], 0));
         for (j, north) in y.iter() {
             for (k, down) in self.rows.iter() {
-                let start = strides.index(self.component, [x.first as isize, j as isize], k);
-                let share = amount * north * down;
-                for (value, east) in values[start..start + x.count].iter_mut().zip(x.weights) {
-                    *value += share * east;
+                let (row, share) =
+                    ((j * strides.plane + k * strides.row) * WIDTH, amount * north * down);
+                for (start, east) in along[..x.count].iter().zip(x.weights) {
+                    values[start + row] += share * east;
                 }
             }
         }

@@ -173,6 +173,7 @@ impl Junction {
     /// Gives both zones what the half step `S` needs from the other.
     pub fn couple<S: HalfStep>(&mut self, upper: &mut Zone, lower: &mut Zone, world: &World) {
         let ([fine_width, fine_rows], [width, rows]) = (self.fine.counts, self.coarse.counts);
+        let mut run = vec![0.0; width];
         for (term, (c, half)) in S::TERMS[2].into_iter().enumerate() {
             let (stagger, below) = (S::SOURCE_STAGGER[c], lower.source::<S>());
             if half == 0 {
@@ -180,7 +181,8 @@ impl Junction {
                     let row = self.coarse.row_mut(j);
                     row.fill(0.0);
                     for (k, share) in TO_EDGE.into_iter().enumerate() {
-                        add_scaled(row, share as f32, below.run(c, [0, j as isize], k, width));
+                        below.read(c, [0, j as isize], k, &mut run);
+                        add_scaled(row, share as f32, &run);
                     }
                 }
                 self.interpolate(stagger, world);
@@ -191,21 +193,13 @@ impl Junction {
             } else {
                 let (above, last) = (upper.source::<S>(), upper.frame.vertical.axis.count - 1);
                 for j in 0..fine_rows {
-                    self.fine.row_mut(j).copy_from_slice(above.run(
-                        c,
-                        [0, j as isize],
-                        last,
-                        fine_width,
-                    ));
+                    above.read(c, [0, j as isize], last, self.fine.row_mut(j));
                 }
                 self.average(stagger, world);
-                (0..rows).for_each(|j| {
-                    add_scaled(
-                        self.coarse.row_mut(j),
-                        -1.0,
-                        below.run(c, [0, j as isize], 0, width),
-                    )
-                });
+                for j in 0..rows {
+                    below.read(c, [0, j as isize], 0, &mut run);
+                    add_scaled(self.coarse.row_mut(j), -1.0, &run);
+                }
             }
             for j in 0..rows {
                 cast_slice_mut(lower.frame.crossing(j, 0, term))[..width]

@@ -10,7 +10,12 @@ use super::lookahead::Lookahead;
 use super::medium::PlaneMedium;
 use super::stencil::{Gradient, RowStencils};
 use super::vertical::Vertical;
-use crate::simd::{prefetch, vectorised};
+use crate::simd::{prefetch, with_width};
+
+/// What comes from memory is asked for this many blocks before it is needed.
+const LEAD: usize = 12;
+/// The same for the absorber's variables along each axis, of which x has only a few in a row.
+const ABSORBER_LEAD: [usize; 3] = [4, LEAD, LEAD];
 
 /// What a plane of constant y keeps besides its fields.
 pub struct Plane {
@@ -27,10 +32,8 @@ pub struct Plane {
 /// What all rows of one sweep share.
 pub struct Sweep<'a, S> {
     pub step: &'a S,
-
     pub target: Strides,
     pub vertical: &'a Vertical,
-
     pub absorber: &'a Absorber,
     pub blocks: Range<usize>,
 }
@@ -53,14 +56,17 @@ impl Plane {
         self.absorbed.each_mut().map(|axes| &mut axes[axis][..])
     }
 
-    /// Asks for all that these rows need besides their fields.
+    /// Asks for these rows' medium, and the absorber's variables in the first; the kernel foresees the rest.
     pub fn look_ahead(&self, rows: Range<usize>, absorber: &Absorber, ahead: &mut Lookahead) {
         let blocks = absorber.blocks.len();
         let first_absorbing = absorber.rows.len() - self.absorbed[0][2].len() / blocks;
         let below = |row: usize| row.saturating_sub(first_absorbing) * blocks;
-        let within = |width: usize| rows.start * width..rows.end * width;
-        let slots =
-            [within(absorber.side_blocks), within(blocks), below(rows.start)..below(rows.end)];
+        let within = |width: usize| rows.start * width..(rows.start + 1) * width;
+        let slots = [
+            within(absorber.side_blocks),
+            within(blocks),
+            below(rows.start)..below(rows.start + 1),
+        ];
         for axes in [&self.absorbed[0][..], &self.absorbed[1], &self.roughness] {
             axes.iter()
                 .zip(&slots)
@@ -68,6 +74,16 @@ impl Plane {
         }
         self.medium.look_ahead(rows, blocks, ahead);
     }
+}
+
+/// One row while it is advanced.
+struct Row<'a> {
+    /// Its plane, and its number there.
+    place: [usize; 2],
+    source: RowStencils<'a>,
+    fields: &'a mut [Block],
+    memory: &'a mut [Block],
+    plane: &'a mut Plane,
 }
 
 /// One block while its change is worked out.
@@ -89,10 +105,12 @@ impl<S: HalfStep> Sweep<'_, S> {
         slot: usize,
     ) {
         let memory = &mut plane.absorbed[usize::from(S::ADVANCES_STRESS)][AXIS][slot];
+        prefetch_blocks(memory.as_ptr().wrapping_add(3 * ABSORBER_LEAD[AXIS]), 3);
         for (term, (_, half)) in S::TERMS[AXIS].into_iter().enumerate() {
             stretches[half].apply(&mut update.gradient[AXIS][term], &mut memory[term]);
         }
         let Some(roughness) = plane.roughness.get_mut(AXIS) else { return };
+        prefetch_blocks(roughness[slot].as_ptr().wrapping_add(3 * ABSORBER_LEAD[AXIS]), 3);
         for (c, roughness) in roughness[slot].iter_mut().enumerate() {
             if S::ADVANCES_STRESS {
                 let weights = &stretches[VELOCITY_STAGGER[c][AXIS]].filter;
@@ -103,85 +121,125 @@ impl<S: HalfStep> Sweep<'_, S> {
         }
     }
 
-    /// Advances these rows of plane `j`, whose fields are `target`. Without `ahead`, each fetches the next.
+    /// Advances these rows of plane `j`, whose fields are `target`.
     #[inline(never)]
     pub fn rows(
         &self,
         source: View,
         (target, plane): (&mut [Block], &mut Plane),
         (j, rows): (usize, Range<usize>),
-        mut ahead: Option<&mut Lookahead>,
+        ahead: &mut Lookahead,
     ) {
-        vectorised(
+        let (Strides { row, memory_start, .. }, blocks) = (self.target, self.absorber.blocks.len());
+        let (fields, memory) = target.split_at_mut(memory_start);
+        with_width(
             #[inline(always)]
-            || {
+            |width| {
+                let variables = blocks * self.step.memory_variables();
                 for k in rows {
-                    self.row(source, target, plane, [j, k], ahead.as_deref_mut());
+                    ahead.fetch();
+                    prefetch::<true, _>(
+                        plane.medium.entries.as_ptr().wrapping_add((k + 2) * blocks),
+                    );
+                    let stencils = [&self.vertical.stencils[0][k], &self.vertical.stencils[1][k]];
+                    let mut row = Row {
+                        place: [j, k],
+                        source: RowStencils::new(
+                            width,
+                            (source, 9 - S::COMPONENTS),
+                            stencils,
+                            [j, k],
+                            self.blocks.end,
+                        ),
+                        fields: &mut fields[k * row..][S::COMPONENTS..row],
+                        memory: &mut memory[k * variables..][..variables],
+                        plane,
+                    };
+                    let (Range { start, end }, clear) = (self.blocks.clone(), &self.absorber.clear);
+                    let is_plain = row.source.is_plain()
+                        && self.vertical.junctions[k].is_none()
+                        && self.absorber.planes[j].is_none()
+                        && self.absorber.rows[k].is_none();
+                    let [from, to] = if is_plain {
+                        [clear.start, clear.end].map(|b| b.clamp(start, end))
+                    } else {
+                        [end; 2]
+                    };
+                    for (general, plain) in [(start..from, from..to), (to..end, end..end)] {
+                        self.advance::<false>(&mut row, general);
+                        self.advance::<true>(&mut row, plain);
+                    }
                 }
             },
         );
     }
 
+    /// Plain blocks feel no absorber, no surface and no junction.
     #[inline(always)]
-    fn row(
-        &self,
-        source: View,
-        target: &mut [Block],
-        plane: &mut Plane,
-        [j, k]: [usize; 2],
-        mut ahead: Option<&mut Lookahead>,
-    ) {
-        let Self { step, absorber, .. } = *self;
-        let stencils = [&self.vertical.stencils[0][k], &self.vertical.stencils[1][k]];
-        let source = RowStencils::new(source, stencils, j, k, self.blocks.end);
-        let Strides { component: stride, row: next_row, .. } = self.target;
-        let (blocks, sides) = (absorber.blocks.len(), absorber.side_blocks);
-        let (fields, memory) =
-            target[k * next_row..][..next_row].split_at_mut(S::COMPONENTS * stride + 1);
-        let (variables, junction) = (step.memory_variables(), self.vertical.junctions[k]);
-        let (across_y, across_z) = (absorber.planes[j].as_ref(), absorber.rows[k].as_ref());
-
-        for b in self.blocks.clone() {
+    fn advance<const IS_PLAIN: bool>(&self, row: &mut Row, run: Range<usize>) {
+        let (step, absorber, [j, k]) = (self.step, self.absorber, row.place);
+        let Row { source, fields, memory, plane, .. } = row;
+        let (blocks, variables) = (absorber.blocks.len(), step.memory_variables());
+        // A sweep of a few blocks in each row looks to the rows below.
+        let lead =
+            if 2 * self.blocks.len() < blocks { [2 * blocks + 2, 2 * blocks] } else { [LEAD; 2] };
+        let fields = fields[run.start * S::COMPONENTS..].chunks_exact_mut(S::COMPONENTS);
+        for (b, fields) in run.zip(fields) {
             let memory = &mut memory[b * variables..][..variables];
-            if let Some(ahead) = &mut ahead {
-                ahead.fetch();
-            } else {
-                for block in memory.as_chunks::<MECHANISM_BLOCKS>().0.iter().flatten() {
-                    prefetch((&raw const *block).wrapping_add(next_row));
-                }
-                for c in 0..S::COMPONENTS {
-                    prefetch(fields.as_ptr().wrapping_add(next_row + c * stride + 1 + b));
-                }
-                source.prefetch(b, 9 - S::COMPONENTS);
+            if S::ADVANCES_STRESS {
+                prefetch_blocks(source.farthest(b + lead[0]), 3);
+            }
+            prefetch_blocks(fields.as_ptr().wrapping_add(lead[0] * S::COMPONENTS), S::COMPONENTS);
+            if variables > 0 {
+                // A fixed count spares a loop. Three mechanisms are the usual number.
+                prefetch_blocks(
+                    memory.as_ptr().wrapping_add(lead[1] * variables),
+                    3 * MECHANISM_BLOCKS,
+                );
             }
 
             let mut update = Update {
                 block: b,
-                gradient: source.gradient(b, &S::TERMS),
+                gradient: source.gradient::<IS_PLAIN>(b, &S::TERMS),
                 drag: [Block::ZERO; 3],
             };
-            if let Some((side, weights)) = junction {
-                for (term, (_, half)) in S::TERMS[2].into_iter().enumerate() {
-                    update.gradient[2][term] +=
-                        Block::splat(weights[half]) * plane.crossing[side][term][b];
+            if !IS_PLAIN {
+                if let Some((side, weights)) = self.vertical.junctions[k] {
+                    for (term, (_, half)) in S::TERMS[2].into_iter().enumerate() {
+                        update.gradient[2][term] +=
+                            Block::splat(weights[half]) * plane.crossing[side][term][b];
+                    }
                 }
-            }
-            if let Some((slot, stretches)) = &absorber.blocks[b] {
-                Self::absorb::<0>(&mut update, stretches, &source, plane, k * sides + slot);
-            }
-            if let Some((_, [node, half])) = across_y {
-                let stretches = [node.widened(), half.widened()];
-                Self::absorb::<1>(&mut update, &stretches, &source, plane, k * blocks + b);
-            }
-            if let Some((slot, [node, half])) = across_z {
-                let stretches = [node.widened(), half.widened()];
-                Self::absorb::<2>(&mut update, &stretches, &source, plane, slot * blocks + b);
+                if let Some((slot, stretches)) = &absorber.blocks[b] {
+                    Self::absorb::<0>(
+                        &mut update,
+                        stretches,
+                        source,
+                        plane,
+                        k * absorber.side_blocks + slot,
+                    );
+                }
+                if let Some((_, [node, half])) = &absorber.planes[j] {
+                    let stretches = [node.widened(), half.widened()];
+                    Self::absorb::<1>(&mut update, &stretches, source, plane, k * blocks + b);
+                }
+                if let Some((slot, [node, half])) = &absorber.rows[k] {
+                    let stretches = [node.widened(), half.widened()];
+                    Self::absorb::<2>(&mut update, &stretches, source, plane, slot * blocks + b);
+                }
             }
             let entry = plane.medium.entries[k * blocks + b] as usize;
             let change = step.change(&update.gradient, &update.drag, &plane.medium, entry, memory);
-            for (c, &change) in change[..S::COMPONENTS].iter().enumerate() {
-                fields[c * stride + 1 + b] += change;
+            for c in 0..S::COMPONENTS {
+                fields[c] += change[c];
             }
         }
+    }
+}
+
+#[inline(always)]
+fn prefetch_blocks(first: *const Block, count: usize) {
+    for n in 0..count {
+        prefetch::<true, _>(first.wrapping_add(n));
     }
 }

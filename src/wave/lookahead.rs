@@ -14,7 +14,7 @@ pub struct Lookahead {
     spans: Vec<Range<usize>>,
     /// What is left of the one that is being fetched.
     present: Range<usize>,
-    /// The cache lines that go with each block of work.
+    /// The cache lines that go with each row of work.
     share: usize,
 }
 
@@ -31,25 +31,25 @@ impl Lookahead {
         self.spans.extend((start < end).then_some(start..end));
     }
 
-    pub fn spread_over(&mut self, blocks: usize) {
+    pub fn spread_over(&mut self, rows: usize) {
         self.share = self
             .spans
             .iter()
             .map(|span| span.len().div_ceil(LINE))
             .sum::<usize>()
-            .div_ceil(blocks.max(1));
+            .div_ceil(rows.max(1));
     }
 
-    /// One block's share.
+    /// One row's share.
     #[inline(always)]
     pub fn fetch(&mut self) {
-        if self.present.is_empty() {
-            let Some(span) = self.spans.pop() else { return };
-            self.present = span;
+        for _ in 0..self.share {
+            if self.present.is_empty() {
+                let Some(span) = self.spans.pop() else { return };
+                self.present = span;
+            }
+            prefetch::<false, _>(std::ptr::without_provenance::<u8>(self.present.start));
+            self.present.start += LINE;
         }
-        for line in 0..self.share {
-            prefetch(std::ptr::without_provenance::<u8>(self.present.start + line * LINE));
-        }
-        self.present.start += self.share * LINE;
     }
 }

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::block::WIDTH;
 use super::zone::Zone;
 use crate::error::{Error, Result};
 use crate::parallel::World;
@@ -30,23 +31,25 @@ pub struct Monitor {
     quietest: f64,
 }
 
-/// The runs of velocity along x in one plane, each with its row.
-fn runs(zone: &Zone, j: usize) -> impl Iterator<Item = (usize, &[f32])> {
+/// The pieces of velocity along x in one plane, each with its first column and its row.
+fn pieces(zone: &Zone, j: usize) -> impl Iterator<Item = ([usize; 2], &[f32])> {
     let (width, rows) = (zone.frame.patch.counts()[0], zone.frame.vertical.axis.count);
-    (0..3 * rows).map(move |n| (n / 3, zone.velocity.run(n % 3, [0, j as isize], n / 3, width)))
+    (0..3 * rows).flat_map(move |n| {
+        let pieces = zone.velocity.strides.pieces(n % 3, [0, j as isize], n / 3, width);
+        pieces.map(move |[own, columns]| ([columns.start, n / 3], &zone.velocity.values()[own]))
+    })
 }
 
 fn energy(zone: &Zone) -> f64 {
-    let squares = |run: &[f32]| {
-        // Several sums at once, so that the compiler can use vectors.
-        let mut sums = [0.0; 8];
-        for chunk in run.chunks(8) {
-            sums.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += f64::from(value).powi(2));
-        }
+    let of_plane = |j: usize| {
+        // A sum for each lane, so that the compiler can use vectors.
+        let mut sums = [0.0; WIDTH];
+        pieces(zone, j).for_each(|(_, piece)| {
+            sums.iter_mut().zip(piece).for_each(|(sum, &value)| *sum += f64::from(value).powi(2));
+        });
         sums.iter().sum::<f64>()
     };
-    let planes = (0..zone.frame.patch.counts()[1]).into_par_iter();
-    planes.map(|j| runs(zone, j).map(|(_, run)| squares(run)).sum::<f64>()).sum()
+    (0..zone.frame.patch.counts()[1]).into_par_iter().map(of_plane).sum()
 }
 
 /// The greatest speed in the zone, and its x, y and depth.
@@ -54,8 +57,8 @@ fn fastest(zone: &Zone) -> (f32, [f64; 3]) {
     let (axes, nodes) = (&zone.frame.grid.axes, &zone.frame.patch.nodes);
     let mut fastest = (-1.0, [0.0; 3]);
     for (j, north) in nodes[1].clone().enumerate() {
-        for (k, run) in runs(zone, j) {
-            for (value, east) in run.iter().zip(nodes[0].clone()) {
+        for ([i, k], piece) in pieces(zone, j) {
+            for (value, east) in piece.iter().zip(nodes[0].start + i..) {
                 let speed = if value.is_nan() { f32::INFINITY } else { value.abs() };
                 if speed > fastest.0 {
                     fastest = (speed, [axes[0].at(east), axes[1].at(north), axes[2].at(k)]);

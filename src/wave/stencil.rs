@@ -1,93 +1,142 @@
 //! Fourth-order differences of a field, a block at a time.
 
-use super::block::{Block, WIDTH};
+use super::block::Block;
 use super::field::{HALO, View};
 use super::vertical::{FAR, Stencil};
-use crate::simd::prefetch;
+use crate::simd::Width;
 
 /// For each axis, the three components that are differenced along it, each with 1 if the
 /// derivative lies on the half nodes.
 pub type Terms = [[(usize, usize); 3]; 3];
+
 /// The derivatives of `Terms`.
 pub type Gradient = [[Block; 3]; 3];
 
-/// The values around one row of a field. Distances are in values, not blocks.
+/// The values around one row of a field. Distances are in blocks.
 pub struct RowStencils<'a> {
-    values: &'a [f32],
+    width: Width,
+    values: &'a [Block],
     /// Where the row starts, and where the vertical stencils of its nodes and half nodes do.
     here: usize,
     tops: [usize; 2],
     weights: [Option<&'a [f32]>; 2],
     blocks: usize,
-    component: usize,
+    components: usize,
     row: usize,
     plane: usize,
 }
 
 impl<'a> RowStencils<'a> {
-    /// For the first `blocks` blocks of row `k` in plane `j`.
+    /// For the first `blocks` blocks of row `k` in plane `j`. The number of `components` should be a constant.
     #[inline(always)]
     pub fn new(
-        field: View<'a>,
+        width: Width,
+        (field, components): (View<'a>, usize),
         stencils: [&'a Stencil; 2],
-        j: usize,
-        k: usize,
+        [j, k]: [usize; 2],
         blocks: usize,
     ) -> Self {
-        let (strides, values) = (field.strides, field.values);
-        let start = |k: usize| strides.index(0, [0, j as isize - field.first as isize], k);
+        let (row, plane, values) = (field.strides.row, field.strides.plane, field.blocks);
+        let start = |k: usize| (j + HALO - field.first) * plane + k * row + components;
         let (here, tops) = (start(k), [start(stencils[0].first), start(stencils[1].first)]);
-        let (component, row, plane) =
-            (strides.component * WIDTH, strides.row * WIDTH, strides.plane * WIDTH);
         // This is what `load` relies on.
         let reach = (here + HALO * plane).max(start(stencils[0].last().max(stencils[1].last())));
         assert!(
-            here >= HALO * plane && reach + 5 * component + (blocks + 1) * WIDTH <= values.len()
+            here >= HALO * plane + components && reach + (blocks + 1) * components <= values.len()
         );
         let weights = [stencils[0].weights.as_deref(), stencils[1].weights.as_deref()];
-        Self { values, here, tops, weights, blocks, component, row, plane }
+        Self { width, values, here, tops, weights, blocks, components, row, plane }
     }
 
+    /// Whether both vertical differences are those of the interior.
     #[inline(always)]
-    fn load(&self, at: usize) -> Block {
-        debug_assert!(at + WIDTH <= self.values.len());
+    pub fn is_plain(&self) -> bool {
+        self.weights[0].is_none() && self.weights[1].is_none()
+    }
+
+    /// The block at the sum of these distances. Adding them to the pointer one by one lets the loads of
+    /// a block share their addresses.
+    #[inline(always)]
+    fn load(&self, at: usize, across: isize, along: isize) -> Block {
+        debug_assert!(at.wrapping_add_signed(across + along) < self.values.len());
         // SAFETY: the callers stay within the reach that `new` has checked. Checking each of the
-        // 36 loads of a block instead makes the solver measurably slower.
-        Block(unsafe { self.values.as_ptr().add(at).cast::<[f32; WIDTH]>().read() })
+        // 33 loads of a block instead makes the solver measurably slower.
+        unsafe { *self.values.as_ptr().add(at).offset(across).offset(along) }
+    }
+
+    /// One component of a block, between its two neighbours on either side along x or y.
+    #[inline(always)]
+    fn around(&self, block: usize, c: usize, axis: usize) -> [Block; 5] {
+        let (at, c) = (self.here + block * self.components, c as isize);
+        let own = self.load(at, 0, c);
+        if axis == 1 {
+            let plane = self.plane as isize;
+            return [
+                self.load(at, -2 * plane, c),
+                self.load(at, -plane, c),
+                own,
+                self.load(at, plane, c),
+                self.load(at, 2 * plane, c),
+            ];
+        }
+        let next = self.components as isize;
+        let (west, east) = (self.load(at, 0, c - next).0, self.load(at, 0, c + next).0);
+        [
+            Block(self.width.window::<14>(west, own.0)),
+            Block(self.width.window::<15>(west, own.0)),
+            own,
+            Block(self.width.window::<1>(own.0, east)),
+            Block(self.width.window::<2>(own.0, east)),
+        ]
     }
 
     #[inline(always)]
-    fn difference(&self, first: usize, stride: usize) -> Block {
-        let near = self.load(first + 2 * stride) - self.load(first + stride);
-        near - Block::splat(FAR as f32) * (self.load(first + 3 * stride) - self.load(first))
+    fn sideways(&self, block: usize, (c, half): (usize, usize), axis: usize) -> Block {
+        let [a, b, own, d, e] = self.around(block, c, axis);
+        difference(if half == 0 { [a, b, own, d] } else { [b, own, d, e] })
     }
 
     #[inline(always)]
-    pub fn gradient(&self, block: usize, terms: &Terms) -> Gradient {
+    fn downward(&self, block: usize, (c, half): (usize, usize)) -> Block {
+        let (at, row, c) = (self.here + block * self.components, self.row as isize, c as isize);
+        let top = (half as isize - 2) * row;
+        difference([
+            self.load(at, top, c),
+            self.load(at, top + row, c),
+            self.load(at, top + 2 * row, c),
+            self.load(at, top + 3 * row, c),
+        ])
+    }
+
+    /// Near the surface and at junctions.
+    #[inline(always)]
+    fn weighted(&self, block: usize, (c, half): (usize, usize)) -> Block {
+        let Some(weights) = self.weights[half] else { return self.downward(block, (c, half)) };
+        let (at, mut sum) = (self.tops[half] + block * self.components, Block::ZERO);
+        for (tap, &weight) in weights.iter().enumerate() {
+            sum += Block::splat(weight) * self.load(at + tap * self.row, 0, c as isize);
+        }
+        sum
+    }
+
+    /// `IS_PLAIN` spares the test of what `is_plain` has told. The terms are spelt out, since a loop
+    /// over them may not be unrolled.
+    #[inline(always)]
+    pub fn gradient<const IS_PLAIN: bool>(&self, b: usize, terms: &Terms) -> Gradient {
         assert!(
-            block < self.blocks && terms.as_flattened().iter().all(|&(c, half)| c < 6 && half < 2)
+            b < self.blocks
+                && terms.as_flattened().iter().all(|&(c, half)| c < self.components && half < 2)
         );
-        let offset = |c: usize| c * self.component + block * WIDTH;
-        let mut gradient = [[Block::ZERO; 3]; 3];
-        for (axis, stride) in [1, self.plane].into_iter().enumerate() {
-            for (term, (c, half)) in terms[axis].into_iter().enumerate() {
-                gradient[axis][term] =
-                    self.difference(self.here + offset(c) - (2 - half) * stride, stride);
-            }
-        }
-        for (term, (c, half)) in terms[2].into_iter().enumerate() {
-            let first = self.tops[half] + offset(c);
-            match self.weights[half] {
-                None => gradient[2][term] = self.difference(first, self.row),
-                Some(weights) => {
-                    for (tap, &weight) in weights.iter().enumerate() {
-                        gradient[2][term] +=
-                            Block::splat(weight) * self.load(first + tap * self.row);
-                    }
-                }
-            }
-        }
-        gradient
+        let &[x, y, z] = terms;
+        [
+            [self.sideways(b, x[0], 0), self.sideways(b, x[1], 0), self.sideways(b, x[2], 0)],
+            [self.sideways(b, y[0], 1), self.sideways(b, y[1], 1), self.sideways(b, y[2], 1)],
+            if IS_PLAIN || self.is_plain() {
+                [self.downward(b, z[0]), self.downward(b, z[1]), self.downward(b, z[2])]
+            } else {
+                [self.weighted(b, z[0]), self.weighted(b, z[1]), self.weighted(b, z[2])]
+            },
+        ]
     }
 
     /// The weighted sum of three neighbouring second differences along x or y.
@@ -99,24 +148,22 @@ impl<'a> RowStencils<'a> {
         axis: usize,
         weights: &[Block; 3],
     ) -> Block {
-        assert!(block < self.blocks && c < 6);
-        let stride = [1, self.plane][axis];
-        let first = self.here + c * self.component + block * WIDTH - HALO * stride;
-        let mut sum = Block::ZERO;
+        assert!(block < self.blocks && c < self.components);
+        let (line, mut sum) = (self.around(block, c, axis), Block::ZERO);
         for (n, &weight) in weights.iter().enumerate() {
-            let middle = self.load(first + (n + 1) * stride);
-            let ends = self.load(first + n * stride) + self.load(first + (n + 2) * stride);
-            sum += weight * (ends - (middle + middle));
+            sum += weight * ((line[n] + line[n + 2]) - (line[n + 1] + line[n + 1]));
         }
         sum
     }
 
-    /// Asks for what the next row will be the first to read.
+    /// What this block, which may lie in a later row, will be the first to read. Only an address.
     #[inline(always)]
-    pub fn prefetch(&self, block: usize, components: usize) {
-        let next = self.here + HALO * self.plane + self.row + block * WIDTH;
-        for c in 0..components {
-            prefetch(self.values.as_ptr().wrapping_add(next + c * self.component));
-        }
+    pub fn farthest(&self, block: usize) -> *const Block {
+        self.values.as_ptr().wrapping_add(self.here + HALO * self.plane + block * self.components)
     }
+}
+
+#[inline(always)]
+fn difference([a, b, c, d]: [Block; 4]) -> Block {
+    (c - b) - Block::splat(FAR as f32) * (d - a)
 }

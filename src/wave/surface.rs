@@ -48,29 +48,36 @@ impl SurfaceMeters {
         self.meters.par_iter_mut().enumerate().for_each(|(row, meters)| {
             let _flush = FlushDenormals::new();
             let j = self.corner[1] + row as isize;
-            for (i, meter) in (self.corner[0]..).step_by(LANES).zip(meters) {
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        let mut velocity = [[0.0; LANES]; 3];
-                        let mut add =
-                            |component: usize, column: [isize; 2], k: usize, weight: f64| {
-                                let values = top.velocity.run(component, column, k, LANES);
-                                for (sum, &value) in velocity[component].iter_mut().zip(values) {
-                                    *sum += weight * unit * f64::from(value);
-                                }
-                            };
-                        for (shift, weight) in (-2..).zip(MIDDLE) {
-                            add(VX, [i + shift, j], 0, weight);
-                            add(VY, [i, j + shift], 0, weight);
+            let mut run = vec![0.0; LANES * meters.len()];
+            let mut velocities = vec![[[0.0; LANES]; 3]; meters.len()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    let along = (-2..).zip(MIDDLE).flat_map(|(shift, weight)| {
+                        [(VX, [shift, 0], 0, weight), (VY, [0, shift], 0, weight)]
+                    });
+                    let down =
+                        TO_EDGE.into_iter().enumerate().map(|(k, weight)| (VZ, [0, 0], k, -weight));
+                    for (component, [east, north], k, weight) in along.chain(down) {
+                        top.velocity.read(
+                            component,
+                            [self.corner[0] + east, j + north],
+                            k,
+                            &mut run,
+                        );
+                        for (velocity, values) in
+                            velocities.iter_mut().zip(run.as_chunks::<LANES>().0)
+                        {
+                            for (sum, &value) in velocity[component].iter_mut().zip(values) {
+                                *sum += weight * unit * f64::from(value);
+                            }
                         }
-                        for (k, weight) in TO_EDGE.into_iter().enumerate() {
-                            add(VZ, [i, j], k, -weight);
-                        }
+                    }
+                    for (meter, &velocity) in meters.iter_mut().zip(&velocities) {
                         self.bank.feed(meter, number, time, velocity);
-                    },
-                );
-            }
+                    }
+                },
+            );
         });
     }
 

@@ -7,7 +7,6 @@
 
 use std::ops::Range;
 
-use bytemuck::cast_slice;
 use rayon::prelude::*;
 
 use super::absorber::Absorber;
@@ -121,7 +120,12 @@ impl Parts<'_> {
                 let _flush = FlushDenormals::new();
                 let sweep =
                     Sweep { step, target: strides, vertical, absorber, blocks: blocks.clone() };
-                sweep.rows(source.view(), (fields, plane), (j, rows.clone()), None);
+                sweep.rows(
+                    source.view(),
+                    (fields, plane),
+                    (j, rows.clone()),
+                    &mut Lookahead::default(),
+                );
             }
         });
     }
@@ -191,12 +195,13 @@ impl Slab<'_> {
         } else {
             (&*self.stress, &mut *self.velocity)
         };
-        let source = View { strides: other, values: cast_slice(source), first: self.first + HALO };
+        let source = View { strides: other, blocks: source, first: self.first + HALO };
         let (target, plane) = (&mut target[own * sweep.target.plane..], &mut self.planes[own]);
-        sweep.rows(source, (target, plane), (self.first + own, rows), Some(&mut self.ahead));
+        sweep.rows(source, (target, plane), (self.first + own, rows), &mut self.ahead);
     }
 
-    /// Asks for what the tile's rows in plane `own` will be the first to need.
+    /// Asks for what the tile's rows in plane `own` will be the first to need, and the kernel does not
+    /// foresee.
     fn look_ahead(
         &mut self,
         own: usize,
@@ -214,13 +219,10 @@ impl Slab<'_> {
         if let Some(plane) = self.planes.get(own) {
             plane.look_ahead(tile.clone(), stresses.absorber, &mut self.ahead);
         }
-        self.ahead.add(self.stress, within(stresses.target, own, tile.clone()));
-        for row in further..tile.start {
-            let first = within(stresses.target, own, row..row).start;
-            self.ahead.add(self.stress, first..first + 6 * stresses.target.component);
-        }
-        self.ahead.add(self.velocity, within(velocity, own + HALO, behind..tile.end + HALO));
-        self.ahead.spread_over(2 * tile.len() * stresses.blocks.len());
+        self.ahead.add(self.stress, within(stresses.target, own, further..tile.start + 1));
+        self.ahead.add(self.velocity, within(velocity, own + HALO, behind..tile.start + 1));
+        self.ahead.add(self.velocity, within(velocity, own + HALO, tile.end..tile.end + HALO));
+        self.ahead.spread_over(2 * tile.len());
     }
 
     fn advance(

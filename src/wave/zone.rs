@@ -90,15 +90,13 @@ impl Zone {
             all.iter_mut().step_by(stride).zip(run).for_each(|(own, block)| *own = block);
         };
         for k in 0..vertical.axis.count {
-            for (field, components, before) in
-                [(&mut self.velocity, 3, 0), (&mut self.stress, 6, 3)]
-            {
-                let Strides { component, row, plane, memory } = field.strides;
-                let (values, rest) = field.planes_mut()[j * plane + k * row..]
-                    .split_at_mut(components * component + 1);
-                (0..components).for_each(|c| {
-                    scattered([before + c, k], 0, &mut values[c * component + 1..][..blocks], 1)
-                });
+            for (field, before) in [(&mut self.velocity, 0), (&mut self.stress, 3)] {
+                let Strides { components, row, plane, memory, memory_start } = field.strides;
+                let (values, rest) = field.planes_mut()[j * plane..].split_at_mut(memory_start);
+                let (values, rest) =
+                    (&mut values[k * row..][components..row], &mut rest[k * blocks * memory..]);
+                (0..components)
+                    .for_each(|c| scattered([before + c, k], 0, &mut values[c..], components));
                 (0..memory)
                     .for_each(|n| scattered([27 + n, k], 0, &mut rest[n..blocks * memory], memory));
             }
