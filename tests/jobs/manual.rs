@@ -83,8 +83,12 @@ fn the_manual_gives_every_constant_default() {
         .filter_map(|call| Some(("frequencies_hz", call.split_once(",[")?.1)));
     for (key, default) in asked.chain(spans) {
         let plain = default.trim_start_matches("vec!").replace(['[', ']'], "");
-        let numbers: Option<Vec<f64>> =
+        let mut numbers: Option<Vec<f64>> =
             plain.split(',').map(|word| word.replace('_', "").parse().ok()).collect();
+        if let (Some(span), "frequencies_hz") = (&mut numbers, key) {
+            // The manual gives the count before the ends.
+            span.rotate_right(1);
+        }
         if numbers.is_none() && !plain.starts_with('"') && !["true", "false"].contains(&default) {
             continue;
         }

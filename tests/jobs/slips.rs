@@ -33,7 +33,7 @@ fn places_and_depths_in_other_units_are_named() {
     for (table, code, message) in [
         ("X,Y,Depth\n3,3,300\n6,6,500\n", 0, "name the columns `x_km`"),
         ("X,Y,Depth\n134.2,35.5,300\n134.3,35.6,500\n", 0, "`longitude` and `latitude`"),
-        ("X,Y,Depth\n3000,3000,0.3\n6000,6000,0.5\n", 0, "name the column `depth_km`"),
+        ("X,Y,Depth\n3000,3000,0.3\n6000,6000,0.5\n", 0, "name the column `basement_depth_km`"),
         ("x;y;depth\n3000;3000;900\n6000;6000;1.250\n", 2, "thousands separator"),
         (
             "name,x,y,depth\nA,3000,3000,900\n#2,6000,6000,500\n",
