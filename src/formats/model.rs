@@ -109,16 +109,11 @@ pub fn encode(name: &str, model: &LayeredModel) -> String {
         model.layers().iter().map(|Layer { thickness, vp, vs, density, qp, qs, q_exponent }| {
             let [qp, qs] =
                 [qp, qs].map(|q| if q.is_finite() { q.to_string() } else { String::new() });
-            format!(
-                "{thickness},{vp},{vs},{density},{qp},{qs},{q_exponent}
-"
-            )
+            format!("{thickness},{vp},{vs},{density},{qp},{qs},{q_exponent}\n")
         });
     // Without its separators the name stays one cell of a spreadsheet, which begins with `#`.
     format!(
-        "# {}
-thickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs,q_exponent
-{}",
+        "# {}\nthickness_m,vp_m_s,vs_m_s,density_kg_m3,qp,qs,q_exponent\n{}",
         name.replace([',', ';', '"'], " "),
         rows.collect::<String>()
     )
