@@ -3,6 +3,8 @@
 //! The root alone reads files and writes results. It hands each step to the other ranks as a plan,
 //! or hands them its error, so that all ranks go on or end together.
 
+use std::time::Instant;
+
 use super::Outcome;
 use super::director::Director;
 use super::output::{OutputFolder, fingerprint};
@@ -14,7 +16,6 @@ use crate::formats::netcdf;
 use crate::parallel::{Activity, World};
 use crate::progress::duration_text;
 use crate::tasks::{Finished, Plan, Run, prepare};
-use std::time::Instant;
 
 /// A director at work in a folder.
 pub struct Performance<'a> {

@@ -1,14 +1,15 @@
 //! The batch script that a request describes.
 
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::path::Path;
+
 use super::Request;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::job::director::{Director, Inherited};
 use crate::job::sweep::Sweep;
 use crate::parallel::Resources;
-use std::collections::HashSet;
-use std::fmt::Write;
-use std::path::Path;
 
 /// The body of the script, which scripts/slurm/job.sbatch shows too.
 const RUN_AND_REQUEUE: &str = r#"

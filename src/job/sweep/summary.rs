@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use super::stack::{Stack, add_step};
 use super::{SUMMARY, Sweep};
 use crate::error::{Error, Result};
 use crate::formats::dataset::{Dataset, Values};
@@ -10,8 +11,6 @@ use crate::formats::{Warnings, netcdf};
 use crate::job::Job;
 use crate::job::file::JobFile;
 use crate::job::output::{OutputFolder, stamp};
-
-use super::stack::{Stack, add_step};
 
 /// A variable with more values than this, over all members, is kept in single precision.
 const MOST_DOUBLES: usize = 1 << 20;

@@ -2,7 +2,6 @@
 
 mod fields;
 mod stations;
-
 mod zones;
 
 use serde::{Deserialize, Serialize};

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::Table;
-use crate::formats::units::SHALLOWEST;
 use crate::geo::MapGrid;
 use crate::potential::{Reading, Trend};
 use crate::tasks::common::context::Context;
@@ -90,9 +89,7 @@ impl Constraints {
         let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
         let depths = table.require(&BASEMENT_DEPTH)?;
         context.doubt_places(&table, grid.x.length());
-        context
-            .warnings
-            .extend(depths.doubt_kilometres(SHALLOWEST).filter(|_| grid.x.length() > 1000.0));
+        context.doubt_depths(depths, grid.x.length());
         for (number, row) in (1..).zip(&table.rows) {
             let (position, value) = (context.row_position(&table, row)?, depths.number(row)?);
             if !(0.0..=20e3).contains(&value) {

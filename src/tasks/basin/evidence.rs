@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Table};
-use crate::formats::units::{LENGTH, NONE, SHALLOWEST};
+use crate::formats::units::{LENGTH, NONE};
 use crate::geo::{MapGrid, distance_map};
 use crate::layered::Layer;
 use crate::potential::fill_holes;
@@ -223,9 +223,7 @@ impl Gathered {
             self.named.len(),
         );
         context.doubt_places(&table, self.evidence.grid.x.length());
-        context.warnings.extend(
-            depths.doubt_kilometres(SHALLOWEST).filter(|_| self.evidence.grid.x.length() > 1000.0),
-        );
+        context.doubt_depths(depths, self.evidence.grid.x.length());
         for (line, row) in (1..).zip(&table.rows) {
             let (position, depth) = (context.row_position(&table, row)?, depths.number(row)?);
             if depth < 0.0 {

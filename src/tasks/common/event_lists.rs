@@ -9,6 +9,7 @@ use crate::formats::units::{ANGLE, NONE, TIME};
 use crate::geo::Projection;
 use crate::signal::{Earthquake, Time, Trigger, nanoseconds};
 use crate::survey::event::{Picks, Selection};
+
 /// No earthquake is deeper, in kilometres.
 const DEEPEST_KM: f64 = 700.0;
 const ORIGIN: Column = Column { names: &["origin_time", "time", "origin"], units: NONE };

@@ -6,9 +6,8 @@ use crate::formats::units::WAVE_SPEED;
 use crate::layered::{Quantity, Relation};
 use crate::search::{Breeding, GeneticSettings, IslandSettings, Polish};
 use crate::section::LayerUnknowns;
-use crate::tasks::common::layers::{self, MATERIAL_KEYS, range};
-
 use crate::tasks::common::ground::{self, BASE_KEYS};
+use crate::tasks::common::layers::{self, MATERIAL_KEYS, range};
 
 /// The top of each band is at most this multiple of the last.
 const WIDENING: f64 = 1.45;

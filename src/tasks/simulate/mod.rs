@@ -10,7 +10,6 @@ mod watch;
 use serde::{Deserialize, Serialize};
 
 use super::basin::read_basin;
-
 use super::common::context::{Context, is_stand_in};
 use super::common::layers;
 use super::common::shaking::{component_axis, oscillators};

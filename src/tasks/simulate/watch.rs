@@ -1,10 +1,11 @@
 //! Following a simulation on the root: its progress, its pace and its snapshots.
 
+use std::time::Instant;
+
 use crate::checkpoint::Log;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::wave::Observer;
-use std::time::Instant;
 
 /// Snapshots wait among the checkpoints, since a NetCDF file does not survive a kill.
 pub struct Watch<'a> {

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::dataset::Dataset;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::{Column, Field, Row, Table};
-use crate::formats::units::{ANGLE, LENGTH, NONE};
+use crate::formats::units::{ANGLE, LENGTH, NONE, SHALLOWEST};
 use crate::geo::{Axis, JAPAN_ZONES, MapGrid, Projection, Raster};
 use crate::signal::extremes;
 pub use areas::POLYGON_KEYS;
@@ -27,6 +27,8 @@ pub const POSITION_KEYS: [&str; 4] = ["x_m", "y_m", "longitude", "latitude"];
 
 const HUDDLE: &str = "lie together near zero; if they are not in metres, name the columns `x_km` and `y_km`, or `longitude` and `latitude`";
 const SWAPPED: &str = "is far from the map's origin, and would be near it if the two were swapped";
+/// On a map no wider than this many metres, small numbers raise no doubt of their unit.
+const SMALL_MAP: f64 = 1000.0;
 /// Nodes along one side of a grid.
 const LONGEST_SIDE: usize = 1_000_000;
 /// In bytes, where the machine does not tell its own.
@@ -121,7 +123,7 @@ fn keys(in_degrees: bool) -> [&'static str; 2] {
 /// Whether these places would be kilometres or degrees on a map this wide.
 fn huddle(places: &[[f64; 2]], width: f64) -> bool {
     let ends = [0, 1].map(|axis| extremes(places.iter().map(|place| place[axis])));
-    width > 1000.0
+    width > SMALL_MAP
         && ends.iter().all(|[low, high]| high.max(-low) <= 360.0 && high - low < width / 200.0)
 }
 
@@ -157,6 +159,13 @@ impl Context<'_> {
         let in_degrees = in_degrees(section)?.unwrap_or(false);
         let [x, y] = keys(in_degrees).map(|key| section.need(key)?.number());
         self.locate([x?, y?], in_degrees).map_err(|error| error.at(section.place()))
+    }
+
+    /// Warns where depths under a map this wide look like kilometres.
+    pub fn doubt_depths(&mut self, depths: Field, width: f64) {
+        if width > SMALL_MAP {
+            self.warnings.extend(depths.doubt_kilometres(SHALLOWEST));
+        }
     }
 
     /// x and y from a row's `POSITION_COLUMNS`. Where a table has both, metres are used.

@@ -2,7 +2,6 @@
 
 mod faults;
 mod files;
-
 mod points;
 
 use rayon::prelude::*;
