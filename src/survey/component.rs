@@ -159,6 +159,11 @@ fn by_file_name(header: &TraceHeader) -> Option<ChannelDirection> {
     words.filter_map(by_word).find(|direction| direction.is_geographic)
 }
 
+/// Whether the channel is known to be a true vertical.
+pub fn is_up(header: &TraceHeader) -> bool {
+    direction_of(header).is_some_and(|own| own.is_geographic && own.component == Component::Up)
+}
+
 /// None for a bare number, and for a channel that records no ground motion.
 pub fn direction_of(header: &TraceHeader) -> Option<ChannelDirection> {
     if is_auxiliary(header) {

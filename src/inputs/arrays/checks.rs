@@ -58,8 +58,8 @@ fn check_times(array: &RecordedArray, sensors: &[ArraySensor]) -> Result<()> {
 
 /// Says so if no frequency of the step is low enough for the slowest sensor.
 fn rate_doubt(sensors: &[ArraySensor], frequencies: &[f64]) -> Option<String> {
-    let rates = sensors.iter().map(|sensor| sensor.vertical.traces[0].rate);
-    let rate = rates.fold(f64::INFINITY, f64::min);
+    let allowed = &[[Time::MIN, Time::MAX]];
+    let rate = Recording { sensors: sensors.to_vec(), allowed, is_three_component: false }.rate();
     let highest = HIGHEST_SHARE * rate;
     frequencies.iter().all(|frequency| *frequency >= highest).then(|| {
         format!("records at {rate} Hz give nothing above {highest} Hz; lower `frequencies_hz`")

@@ -24,6 +24,7 @@ use crate::inputs::limits::check_site_count;
 use crate::inputs::setup;
 use crate::inputs::sites::Entry;
 use crate::site::observables::bedrock_depth::BedrockDepth;
+use crate::site::observables::ellipticity::Ellipticity;
 use crate::site::observables::parts::{DISPERSION, Input, Setup};
 use crate::site::{DataKind, Series, Site, SiteData};
 
@@ -237,7 +238,7 @@ fn lacking_kinds(kinds: &[DataKind], entries: &[Entry<Site>]) -> Vec<String> {
     let doubt = |kind: &DataKind| {
         let name = kind.name();
         let hint =
-            if name == "ellipticity" { "; that of an array is `signed_ellipticity`" } else { "" };
+            if kind.is(Ellipticity) { "; that of an array is `signed_ellipticity`" } else { "" };
         format!("`data` names `{name}`, of which no site has a usable point{hint}")
     };
     kinds.iter().filter(is_lacking).map(doubt).collect()

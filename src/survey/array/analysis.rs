@@ -12,10 +12,10 @@ use super::methods::phase_shift::PhaseShift;
 use super::methods::spac::Spac;
 use super::octaves::Octaves;
 use super::outcome::{ArrayDoubt, ArrayOutcome, FkMap, MAP_SIDE, MAPS, SensorQuality, SpacRing};
-use super::overview::{Overview, overview_spectra};
+use super::overview::{Overview, overview_spectra, ring_coefficient};
 use super::recording::{ArraySensor, HIGHEST_SHARE, Recording, extent};
+use super::screen::screen;
 use super::screen::status::{SensorStatus, SensorVerdict};
-use super::screen::{ScreenedArray, screen};
 use super::settings::ArraySettings;
 use super::spectra::Coherency;
 use super::steady::SteadyFinding;
@@ -58,7 +58,7 @@ fn fk_maps(
 fn spac_rings(spac: &Spac, coherencies: &[Option<Coherency>]) -> Vec<SpacRing> {
     let ring = |pairs: &Vec<usize>| {
         let at = |coherency: &Option<Coherency>| match coherency {
-            Some(coherency) => spac.coefficient(&coherency.whole, pairs),
+            Some(coherency) => ring_coefficient(spac.geometry, &coherency.whole, pairs),
             None => f64::NAN,
         };
         SpacRing {
@@ -181,11 +181,10 @@ impl ArraySettings {
             outcome.timeline = Timeline::new(&verticals, records, &[]);
             return outcome;
         };
-        let ScreenedArray { overview, steady } = screened.unwrap_or_else(|| {
-            let overview = Overview::new(&overview_spectra(&recording, self.reject));
-            ScreenedArray { steady: SteadyFinding::new(geometry, &overview), overview }
+        let steady = screened.unwrap_or_else(|| {
+            SteadyFinding::new(geometry, &Overview::new(&overview_spectra(&recording, self.reject)))
         });
-        let guide = Guide::new(geometry, &overview, &steady, had_fault);
+        let guide = Guide::new(&steady, had_fault);
         let octaves = Octaves::new(self, &recording, |_| true);
         for estimator in &estimators {
             self.add_rayleigh_curve(name, estimator, &octaves.coherencies, &guide, &mut outcome);

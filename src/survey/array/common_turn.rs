@@ -7,7 +7,7 @@
 use nalgebra::{Matrix3, Vector3};
 use rustfft::num_complex::Complex64;
 
-use super::gradient::{GradientPredictor, GradientRegression};
+use super::gradient::{GradientPredictor, GradientRegression, LEAST_EXPLAINED};
 use super::guide::Guide;
 use super::outcome::ArrayDoubt;
 use super::overview::Overview;
@@ -19,9 +19,7 @@ const LEAST_TURN: f64 = 10.0;
 /// The waves give a turn only to within half a circle. Horizontals that are called east and north are
 /// taken to point within this angle of that.
 const MOST_NAMED_TURN: f64 = 60.0;
-/// A band tells nothing unless this share of the gradient's power is told.
-const LEAST_EXPLAINED: f64 = 0.5;
-/// Nor of a mirror or a phase, if the horizontals have less than this share of the gradient's size.
+/// A band tells nothing of a mirror or a phase if the horizontals have less than this share of the gradient's size.
 const LEAST_RATIO: f64 = 0.1;
 const LEAST_BANDS: usize = 2;
 /// A turn must lower the leakage by this much, and to this share.
@@ -32,18 +30,31 @@ const MIRRORED: f64 = 1.3;
 const PERHAPS_MIRRORED: f64 = 0.7;
 /// The share of the power that may be out of phase, which is that of 33°.
 const MOST_OUT_OF_PHASE: f64 = 0.3;
+/// Unlike geophones differ in phase near their natural frequencies alone. So it is enough that this
+/// many bands are this far out of phase, in degrees, and all one way.
+const LEAST_LAGGING_BANDS: usize = 3;
+const MOST_LAG: f64 = 30.0;
+/// A sensor's phase leaves the direction of motion as it is, to this cosine. Real ground does not,
+/// near a zero of the ellipticity.
+const LEAST_ALIGNMENT: f64 = 0.9;
 
-pub enum CommonTurn {
-    Aligned,
+pub struct CommonTurn {
     /// Clockwise, in degrees from −90 to 90.
-    Turned {
-        turn: f64,
-        may_be_mirrored: bool,
-    },
+    pub turn: Option<f64>,
     /// Swapped or reversed, or else the places' x and y are.
-    Mirrored,
-    /// Their phase is not the verticals'.
-    OutOfPhase,
+    pub is_mirrored: bool,
+    may_be_mirrored: bool,
+    /// Whether their phase is not the verticals'.
+    is_out_of_phase: bool,
+}
+
+/// The powers of the parts of `GradientRegression`, summed over the bands.
+#[derive(Default)]
+struct PartPowers {
+    turned: f64,
+    out_of_phase: f64,
+    mirrored: f64,
+    mirrored_out_of_phase: f64,
 }
 
 /// The squared correlations of the curl with the divergence and with the vertical, if all sensors are
@@ -68,21 +79,35 @@ fn best_turn(covariances: &[Matrix3<f64>]) -> Option<f64> {
     (covariances.len() >= LEAST_BANDS && is_clear && turn.abs() > LEAST_TURN).then_some(turn)
 }
 
-/// The powers of the turned, the mirrored and the out-of-phase part; zero if the bands are too few.
-fn powers(regressions: Vec<GradientRegression>) -> [f64; 3] {
-    let mut sums = [0.0; 3];
-    let mut count = 0;
-    for GradientRegression { turned, mirrored, out_of_phase } in regressions {
-        let size = turned.norm().hypot(out_of_phase.norm()).max(mirrored.norm());
-        if size > LEAST_RATIO {
-            count += 1;
-            // The ratio has a pole, which must not outweigh the other bands.
-            for (sum, part) in sums.iter_mut().zip([turned, mirrored, out_of_phase]) {
-                *sum += (part / size.max(1.0)).norm_sqr();
-            }
+impl PartPowers {
+    /// Zero if the bands are too few.
+    fn new(regressions: &[GradientRegression]) -> Self {
+        let mut sums = Self::default();
+        if regressions.len() < LEAST_BANDS {
+            return sums;
         }
+        for own in regressions {
+            // The ratio has a pole, which must not outweigh the other bands.
+            let power = |part: Complex64| (part / own.size().max(1.0)).norm_sqr();
+            sums.turned += power(own.turned);
+            sums.out_of_phase += power(own.out_of_phase);
+            sums.mirrored += power(own.mirrored);
+            sums.mirrored_out_of_phase += power(own.mirrored_out_of_phase);
+        }
+        sums
     }
-    if count >= LEAST_BANDS { sums } else { [0.0; 3] }
+}
+
+/// Whether several bands show the horizontals late, or several show them early.
+fn lags_in_some_bands(regressions: &[GradientRegression]) -> bool {
+    [1.0, -1.0].into_iter().any(|sign| {
+        let lags = |GradientRegression { turned, out_of_phase, .. }: &&GradientRegression| {
+            let along = sign * (out_of_phase * turned.conj()).re / turned.norm();
+            along > LEAST_ALIGNMENT * out_of_phase.norm()
+                && along > MOST_LAG.to_radians().tan() * turned.norm()
+        };
+        regressions.iter().filter(lags).count() >= LEAST_LAGGING_BANDS
+    })
 }
 
 impl CommonTurn {
@@ -103,38 +128,37 @@ impl CommonTurn {
                     .then(|| weights.regression(&band.coherency)),
             );
         }
-        let [turned, mirrored, out_of_phase] = powers(regressions);
-        if mirrored > MIRRORED * (turned + out_of_phase) {
-            return Self::Mirrored;
+        regressions.retain(|own| own.size() > LEAST_RATIO);
+        let powers = PartPowers::new(&regressions);
+        let unmirrored = powers.turned + powers.out_of_phase;
+        Self {
+            turn: best_turn(&covariances),
+            is_mirrored: powers.mirrored + powers.mirrored_out_of_phase > MIRRORED * unmirrored,
+            may_be_mirrored: powers.mirrored > PERHAPS_MIRRORED * powers.turned,
+            is_out_of_phase: powers.out_of_phase > MOST_OUT_OF_PHASE * unmirrored
+                || lags_in_some_bands(&regressions),
         }
-        if out_of_phase > MOST_OUT_OF_PHASE * (turned + out_of_phase) {
-            return Self::OutOfPhase;
-        }
-        let may_be_mirrored = mirrored > PERHAPS_MIRRORED * turned;
-        best_turn(&covariances).map_or(Self::Aligned, |turn| Self::Turned { turn, may_be_mirrored })
     }
 
     /// `is_named` if the job or the files say where the horizontals point.
-    pub fn leaves_ellipticity(&self, is_named: bool) -> bool {
-        match *self {
-            Self::Aligned => true,
-            Self::Turned { turn, may_be_mirrored } => {
-                is_named && !may_be_mirrored && turn.abs() < MOST_NAMED_TURN
-            }
-            Self::Mirrored | Self::OutOfPhase => false,
-        }
+    fn is_sign_open(&self, is_named: bool) -> bool {
+        let is_known =
+            |turn: f64| is_named && !self.may_be_mirrored && turn.abs() < MOST_NAMED_TURN;
+        !self.turn.is_none_or(is_known)
     }
 
-    pub fn doubt(&self, is_named: bool) -> Option<ArrayDoubt> {
-        match *self {
-            Self::Aligned => None,
-            Self::Turned { turn, .. } => Some(ArrayDoubt::AllTurned {
-                turn,
-                is_sign_open: !self.leaves_ellipticity(is_named),
-            }),
-            Self::Mirrored => Some(ArrayDoubt::AllMirrored),
-            Self::OutOfPhase => Some(ArrayDoubt::HorizontalsOutOfPhase),
+    pub fn leaves_ellipticity(&self, is_named: bool) -> bool {
+        !(self.is_mirrored || self.is_out_of_phase || self.is_sign_open(is_named))
+    }
+
+    pub fn doubts(&self, is_named: bool) -> Vec<ArrayDoubt> {
+        if self.is_mirrored {
+            return vec![ArrayDoubt::AllMirrored];
         }
+        let is_sign_open = self.is_sign_open(is_named);
+        let turned = self.turn.map(|turn| ArrayDoubt::AllTurned { turn, is_sign_open });
+        let out_of_phase = self.is_out_of_phase.then_some(ArrayDoubt::HorizontalsOutOfPhase);
+        turned.into_iter().chain(out_of_phase).collect()
     }
 }
 

@@ -12,6 +12,9 @@ use super::overview::real_part;
 use super::spectra::SpectralMatrix;
 use crate::signal::{greatest, mean};
 
+/// A band tells nothing unless the other sensors tell this share of a gradient's power.
+pub const LEAST_EXPLAINED: f64 = 0.5;
+
 pub struct GradientPredictor {
     sensors: Vec<usize>,
     geometry: ArrayGeometry,
@@ -32,9 +35,18 @@ pub struct GradientWeights<'a> {
 pub struct GradientRegression {
     /// The real part is along the gradient, and the imaginary a quarter turn counterclockwise of it.
     pub turned: Complex64,
-    /// The same with the north reversed, and with the horizontals a quarter period later.
+    /// The same with the north reversed, with the horizontals a quarter period later, and with both.
     pub mirrored: Complex64,
     pub out_of_phase: Complex64,
+    pub mirrored_out_of_phase: Complex64,
+}
+
+impl GradientRegression {
+    /// Of the horizontals against the gradient, however they stand.
+    pub fn size(&self) -> f64 {
+        let unmirrored = self.turned.norm().hypot(self.out_of_phase.norm());
+        unmirrored.max(self.mirrored.norm().hypot(self.mirrored_out_of_phase.norm()))
+    }
 }
 
 /// The coherency of one component of these sensors with their verticals.
@@ -99,6 +111,7 @@ impl GradientWeights<'_> {
             turned: on_gradient(&real_part(&east), &real_part(&north)),
             mirrored: on_gradient(&real_part(&east), &-real_part(&north)),
             out_of_phase: on_gradient(&imaginary(&east), &imaginary(&north)),
+            mirrored_out_of_phase: on_gradient(&imaginary(&east), &-imaginary(&north)),
         }
     }
 

@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use super::geometry::ArrayGeometry;
-use super::likelihood::MOST_FITTED;
 use super::line::is_uneven;
 use super::method::ArrayMethod;
-use super::overview::{FollowedWave, Overview, OverviewBand, REACH};
+use super::overview::{FittedArray, FollowedWave, OverviewBand, REACH, ring_coefficient};
 use super::second_mode::excesses;
 use super::steady::SteadyFinding;
-use crate::signal::{extremes, mean};
+use crate::signal::extremes;
 
 /// Below this k·aperture a fit says little.
 const RESOLVED: f64 = 0.6;
@@ -60,26 +59,16 @@ pub struct Guide {
 /// Whether the closest pairs form a ring, whose coefficient falls below zero but not as far as J₀.
 fn has_shallow_trough(geometry: &ArrayGeometry, bands: &[OverviewBand]) -> bool {
     let Some(ring) = geometry.rings().into_iter().find(|ring| ring[0] == 0) else { return false };
-    let coefficient = |band: &OverviewBand| {
-        let pairs = ring.iter().map(|&pair| &geometry.pairs[pair]);
-        mean(&pairs.map(|pair| band.coherency[(pair.first, pair.second)].re).collect::<Vec<_>>())
-    };
+    let coefficient = |band: &OverviewBand| ring_coefficient(geometry, &band.coherency, &ring);
     let [trough, crest] = extremes(bands.iter().map(coefficient));
     (SHALLOW_TROUGH * crest..0.0).contains(&trough)
 }
 
 impl Guide {
-    pub fn new(
-        geometry: &ArrayGeometry,
-        overview: &Overview,
-        steady: &SteadyFinding,
-        had_fault: bool,
-    ) -> Self {
-        let fitted = geometry.spread_sensors(MOST_FITTED);
-        let overview = overview.of_channels(&fitted);
-        let geometry = geometry.of_sensors(&fitted);
+    pub fn new(steady: &SteadyFinding, had_fault: bool) -> Self {
+        let FittedArray { sensors, geometry, overview, waves } = &steady.fitted;
         let aperture = geometry.aperture();
-        let mut waves = overview.follow(&geometry, REACH);
+        let mut waves = waves.clone();
         waves.retain(|wave| wave.fit.wavenumber * aperture > RESOLVED);
         let point = |(wave, excess): (&FollowedWave, Option<f64>)| {
             let wavenumber = wave.fit.wavenumber * excess.unwrap_or(1.0);
@@ -91,12 +80,12 @@ impl Guide {
                 steady_excess: steady.wavenumber(wave.band).map(|own| (own / wavenumber).ln()),
             }
         };
-        let second_modes = excesses(&geometry, &overview, &waves, had_fault);
+        let second_modes = excesses(geometry, overview, &waves, had_fault);
         let points = waves.iter().zip(second_modes).map(point).collect();
 
-        let is_small = fitted.len() < SELF_CHECKING;
+        let is_small = sensors.len() < SELF_CHECKING;
         let is_blended =
-            |first: &FollowedWave| has_shallow_trough(&geometry, &overview.bands[first.band..]);
+            |first: &FollowedWave| has_shallow_trough(geometry, &overview.bands[first.band..]);
         let least = if had_fault { LEAST_AFTER_FAULT / aperture } else { 0.0 };
         let most = if is_small && waves.first().is_some_and(is_blended) {
             MOST_BLENDED_KR / geometry.least_spacing()
@@ -113,7 +102,7 @@ impl Guide {
             had_fault,
             is_uneven_line: geometry.is_line()
                 && !waves.is_empty()
-                && is_uneven(&geometry, &overview, &waves),
+                && is_uneven(geometry, overview, &waves),
         }
     }
 

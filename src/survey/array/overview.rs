@@ -3,7 +3,7 @@
 //! Sensors are screened by it and picks are judged by it, so neither depends on a job's frequencies.
 
 use super::geometry::ArrayGeometry;
-use super::likelihood::{LEAST_NOISE, RealMatrix, RingFit, noise_bounds};
+use super::likelihood::{LEAST_NOISE, MOST_FITTED, RealMatrix, RingFit, noise_bounds};
 use super::recording::{HIGHEST_SHARE, Recording};
 use super::spectra::{ArraySpectra, SpectralMatrix, Windowing};
 use crate::signal::{mean, quantile, seconds};
@@ -47,6 +47,25 @@ pub struct FollowedWave {
     pub fit: RingFit,
 }
 
+/// The few well-spread sensors of an array to which waves are fitted, and the waves that they show.
+pub struct FittedArray {
+    /// Their numbers in the array.
+    pub sensors: Vec<usize>,
+    pub geometry: ArrayGeometry,
+    pub overview: Overview,
+    pub waves: Vec<FollowedWave>,
+}
+
+impl FittedArray {
+    pub fn new(geometry: &ArrayGeometry, overview: &Overview) -> Self {
+        let sensors = geometry.spread_sensors(MOST_FITTED);
+        let geometry = geometry.of_sensors(&sensors);
+        let overview = overview.of_channels(&sensors);
+        let waves = overview.follow(&geometry, REACH);
+        Self { sensors, geometry, overview, waves }
+    }
+}
+
 /// The coherency of some of the channels.
 pub fn submatrix(matrix: &SpectralMatrix, channels: &[usize]) -> SpectralMatrix {
     let count = channels.len();
@@ -55,6 +74,16 @@ pub fn submatrix(matrix: &SpectralMatrix, channels: &[usize]) -> SpectralMatrix 
 
 pub fn real_part(matrix: &SpectralMatrix) -> RealMatrix {
     matrix.map(|value| value.re)
+}
+
+/// The SPAC coefficient: the mean real coherency of the ring's pairs.
+pub fn ring_coefficient(
+    geometry: &ArrayGeometry,
+    coherency: &SpectralMatrix,
+    ring: &[usize],
+) -> f64 {
+    let pairs = ring.iter().map(|&pair| &geometry.pairs[pair]);
+    mean(&pairs.map(|pair| coherency[(pair.first, pair.second)].re).collect::<Vec<_>>())
 }
 
 /// The spectra from which an overview is made.

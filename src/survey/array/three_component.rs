@@ -102,8 +102,8 @@ impl ThreeComponents<'_> {
         let common_turn = CommonTurn::find(&predictor, &overview, self.guide);
         let is_named =
             recording.sensors.iter().filter_map(|own| own.horizontals).any(|own| !own.is_guess);
-        outcome.doubts.extend(common_turn.doubt(is_named));
-        if matches!(common_turn, CommonTurn::Mirrored) {
+        outcome.doubts.extend(common_turn.doubts(is_named));
+        if common_turn.is_mirrored {
             return;
         }
 
@@ -115,7 +115,7 @@ impl ThreeComponents<'_> {
             known.map(|(other, _)| frequencies[index] / other).any(|own| (0.5..1.5).contains(&own))
         };
         let mut octaves = Octaves::new(self.settings, &recording, is_near_band);
-        if let CommonTurn::Turned { turn, .. } = common_turn {
+        if let Some(turn) = common_turn.turn {
             for coherency in octaves.coherencies.iter_mut().flatten() {
                 for matrix in coherency.blocks.iter_mut().chain([&mut coherency.whole]) {
                     turn_back(matrix, turn);

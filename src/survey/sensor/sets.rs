@@ -9,7 +9,7 @@ use super::numbered::odd_one_out;
 use crate::error::Result;
 use crate::signal::{Channel, Motion, TraceHeader};
 use crate::survey::component::{
-    Component, component_of, direction_of, is_auxiliary, number_of, seed_code, sensed_motion,
+    Component, component_of, is_auxiliary, is_up, number_of, seed_code, sensed_motion,
 };
 
 /// What a sensor is wanted for, which settles a choice between two at one station.
@@ -63,9 +63,6 @@ pub(super) fn galperin<'a>(group: &[&'a Channel]) -> Option<ChannelSet<'a>> {
 
 /// By the channels' directions; two numbered channels beside a vertical are its horizontals.
 fn by_direction<'a>(group: &[&'a Channel]) -> Option<ChannelSet<'a>> {
-    let is_up = |header: &TraceHeader| {
-        direction_of(header).is_some_and(|own| own.component == Component::Up && own.is_geographic)
-    };
     let vertical = single(group, is_up)?;
     let [east, north] = [Component::East, Component::North]
         .map(|component| single(group, |header| component_of(header) == Some(component)));

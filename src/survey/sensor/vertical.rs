@@ -5,7 +5,7 @@ use super::map::{ChannelMap, list_ids};
 use super::sets::{SensorUse, galperin, preferred};
 use crate::error::{Error, Result};
 use crate::signal::Channel;
-use crate::survey::component::{Component, component_of, direction_of};
+use crate::survey::component::{Component, component_of, is_up};
 
 pub struct LoneVertical<'a> {
     pub channel: &'a Channel,
@@ -31,11 +31,7 @@ impl<'a> LoneVertical<'a> {
             let doubts = Vec::from_iter(contradiction(map, channel, Component::Up));
             return Ok(Self { channel, doubts });
         }
-        let is_up = |channel: &&Channel| {
-            direction_of(channel.header())
-                .is_some_and(|own| own.is_geographic && own.component == Component::Up)
-        };
-        let verticals: Vec<&Channel> = channels.iter().filter(is_up).collect();
+        let verticals: Vec<&Channel> = channels.iter().filter(|own| is_up(own.header())).collect();
         if !verticals.is_empty() {
             let best = preferred(verticals, |own| *own, false, SensorUse::Noise)
                 .ok_or_else(|| map.error(channels, "several channels could be up"))?;

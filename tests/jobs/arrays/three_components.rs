@@ -2,7 +2,7 @@
 
 use super::wavefield::*;
 use crate::sandbox::{ROOT, Sandbox, Stored};
-use crate::synthetic::{Random, mix};
+use crate::synthetic::{Random, filtered, mix};
 
 const WITH_LOVE: Wavefield = Wavefield { love: 1.0, minutes: 20.0, ..EVEN };
 const ALL_CURVES: &str = "curves = ['rayleigh', 'love', 'ellipticity']\n";
@@ -92,6 +92,35 @@ fn no_ellipticity_is_given_whose_sign_or_phase_the_horizontals_leave_in_doubt() 
     assert_eq!(outcome(&|motion| turn(motion, 100.0), "may also be reversed"), [true, false]);
     let late = |motion: &mut Motion| motion[1..].iter_mut().for_each(|own| own.rotate_right(2));
     assert_eq!(outcome(&late, "out of phase with its verticals"), [true, false]);
+    let late_and_mirrored = |motion: &mut Motion| {
+        late(motion);
+        motion.swap(1, 2);
+    };
+    assert_eq!(outcome(&late_and_mirrored, "mirrored"), [false, false]);
+    for naturals in [[4.5, 10.0, 10.0], [4.5, 2.0, 2.0]] {
+        let unlike = |motion: &mut Motion| {
+            for (own, natural) in motion.iter_mut().zip(naturals) {
+                *own = filtered(own, RATE, |frequency| geophone(natural, frequency));
+            }
+        };
+        assert_eq!(outcome(&unlike, "out of phase with its verticals"), [true, false]);
+    }
+}
+
+#[test]
+fn love_waves_are_right_though_the_horizontals_are_both_late_and_turned() {
+    let places = nested_triangles();
+    let mut motions = WITH_LOVE.record(&mut Random::new(2), &places);
+    for motion in &mut motions {
+        turn(motion, 40.0);
+        motion[1..].iter_mut().for_each(|own| own.rotate_right(2));
+    }
+    let sandbox = one_array(&places, &motions, ALL_CURVES);
+    let run = sandbox.run(0, "out", &["curve.reject=false"]);
+    run.expect(0).says("° clockwise").says("out of phase with its verticals");
+    let love = trusted_points(&sandbox.open("out/curve.nc"), LOVE, 0).into_iter();
+    let errors = love.map(|(f, velocity)| velocity / WITH_LOVE.love_velocity(f) - 1.0);
+    assert_within(&Vec::from_iter(errors), 0.033, 14);
 }
 
 #[test]

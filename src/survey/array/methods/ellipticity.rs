@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::signal::{greatest, median, quantile, robust_deviation, wrapped};
 use crate::survey::array::geometry::ArrayGeometry;
-use crate::survey::array::gradient::GradientPredictor;
+use crate::survey::array::gradient::{GradientPredictor, LEAST_EXPLAINED};
 use crate::survey::array::method::ArrayMethod;
 use crate::survey::array::methods::fk::capon_inverse;
 use crate::survey::array::spectra::{Coherency, SpectralMatrix};
@@ -20,8 +20,7 @@ use crate::survey::edits::{CurveName, Edits};
 /// Of the angle among blocks of time, in radians.
 const MOST_SCATTER: f64 = 0.2;
 const LEAST_SCATTER: f64 = 0.03;
-/// SPAC needs the verticals to tell this share of their gradient's power, with no more local noise than this.
-const LEAST_EXPLAINED: f64 = 0.5;
+/// SPAC needs verticals with no more local noise than this.
 const MOST_NOISE: f64 = 0.3;
 /// F-K needs one direction to have this many times the power of the median one.
 const LEAST_CONTRAST: f64 = 3.0;

@@ -4,13 +4,12 @@
 //! coefficients alike, so A J₀(kr) is fitted, where A is the coherent share of the motion. Pairs
 //! that form no rings do not average over directions, so their fit is refined by maximum likelihood.
 
-use crate::signal::mean;
 use crate::survey::array::geometry::ArrayGeometry;
 use crate::survey::array::image::image_column;
 use crate::survey::array::likelihood::{
     GaussianModel, MOST_FITTED, RingFit, bessel_matrix, likeliest_of_blocks,
 };
-use crate::survey::array::overview::{real_part, submatrix};
+use crate::survey::array::overview::{real_part, ring_coefficient, submatrix};
 use crate::survey::array::pick::{WavenumberPick, least_cost};
 use crate::survey::array::spectra::{Coherency, SpectralMatrix};
 
@@ -53,13 +52,8 @@ impl<'a> Spac<'a> {
         [LEAST_KR / radius(self.rings.len() - 1), MOST_KR / radius(0)]
     }
 
-    pub fn coefficient(&self, coherency: &SpectralMatrix, ring: &[usize]) -> f64 {
-        let pairs = ring.iter().map(|&pair| &self.geometry.pairs[pair]);
-        mean(&pairs.map(|pair| coherency[(pair.first, pair.second)].re).collect::<Vec<_>>())
-    }
-
     fn coefficients(&self, coherency: &SpectralMatrix) -> Vec<f64> {
-        self.rings.iter().map(|ring| self.coefficient(coherency, ring)).collect()
+        self.rings.iter().map(|ring| ring_coefficient(self.geometry, coherency, ring)).collect()
     }
 
     /// The least Σ w (coefficient − A J₀)² + `REGULARISATION` (A − 1)², for A from 0.3 to 1.

@@ -7,4 +7,4 @@ pub mod orientation;
 mod rounds;
 pub mod status;
 
-pub use rounds::{ScreenedArray, screen};
+pub use rounds::screen;

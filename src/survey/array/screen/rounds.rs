@@ -13,12 +13,6 @@ use crate::survey::array::steady::SteadyFinding;
 /// So many of the most suspect sensors are tried as the cause.
 const MOST_TRIED: usize = 4;
 
-/// What the screen saw of the sensors that it kept.
-pub struct ScreenedArray {
-    pub overview: Overview,
-    pub steady: SteadyFinding,
-}
-
 type Verdicts = Vec<(usize, SensorVerdict)>;
 
 /// The strongest first.
@@ -51,7 +45,7 @@ fn culprits(geometry: &ArrayGeometry, overview: &Overview) -> Verdicts {
 }
 
 /// The verdicts on the worst sensors; or, if all are sound, what was seen of them.
-fn round(recording: &Recording) -> Result<ScreenedArray, Verdicts> {
+fn round(recording: &Recording) -> Result<SteadyFinding, Verdicts> {
     let one = |sensor: usize, verdict: SensorVerdict| Err(vec![(sensor, verdict)]);
     if let Some(sensor) = gross::brief(recording) {
         return one(sensor, SensorStatus::Brief.into());
@@ -88,11 +82,11 @@ fn round(recording: &Recording) -> Result<ScreenedArray, Verdicts> {
         let faults = steady.faults.into_iter();
         return Err(faults.map(|(sensor, status)| (sensor, status.into())).collect());
     }
-    if found.is_empty() || is_cleared { Ok(ScreenedArray { overview, steady }) } else { Err(found) }
+    if found.is_empty() || is_cleared { Ok(steady) } else { Err(found) }
 }
 
 /// Changes the verdicts on the used sensors, and their delays, for as long as three remain to judge by.
-pub fn screen(recording: &mut Recording, verdicts: &mut [SensorVerdict]) -> Option<ScreenedArray> {
+pub fn screen(recording: &mut Recording, verdicts: &mut [SensorVerdict]) -> Option<SteadyFinding> {
     loop {
         let used: Vec<usize> =
             (0..verdicts.len()).filter(|&n| verdicts[n].status.is_used()).collect();

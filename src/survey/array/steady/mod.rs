@@ -13,8 +13,7 @@ use self::bands::FittedBand;
 use self::fits::{SteadyField, SteadyFit};
 use self::model::FittedFault;
 use super::geometry::ArrayGeometry;
-use super::likelihood::MOST_FITTED;
-use super::overview::{FollowedWave, Overview, REACH};
+use super::overview::{FittedArray, FollowedWave, Overview};
 use super::screen::status::SensorStatus;
 use crate::signal::mean;
 
@@ -29,8 +28,8 @@ const LEAST_EFFECT: f64 = 0.035;
 const LEAST_TRIANGLE_EFFECT: f64 = 0.08;
 
 /// What the wavefield that fits best says of an array.
-#[derive(Default)]
 pub struct SteadyFinding {
+    pub fitted: FittedArray,
     /// The sensor with a fault that matters, or all those that may have it.
     pub faults: Vec<(usize, SensorStatus)>,
     /// Whether all sensors were fitted as sound ones, and nothing but chance is left.
@@ -57,31 +56,32 @@ fn verdicts(fits: &[SteadyFit], sensors: &[usize]) -> Vec<(usize, SensorStatus)>
     }
 }
 
-impl SteadyFinding {
-    pub fn new(geometry: &ArrayGeometry, overview: &Overview) -> Self {
-        let sensors = geometry.spread_sensors(MOST_FITTED);
-        let is_whole = sensors.len() == geometry.places.len();
-        let geometry = &geometry.of_sensors(&sensors);
-        let overview = overview.of_channels(&sensors);
-        let waves = overview.follow(geometry, REACH);
-        if waves.len() < LEAST_BANDS || sensors.len() < 3 {
-            return Self::default();
-        }
-        let bands = waves.iter().map(|wave| FittedBand::new(geometry, &overview, wave)).collect();
-        let field = SteadyField { geometry, bands };
+/// The fits without a fault that are worth their parameters, and the best fits with one.
+fn sound_and_faulty_fits(field: &SteadyField, is_triangle: bool) -> [Vec<SteadyFit>; 2] {
+    let [plain, two_modes, two_sources] = field.sound_fits();
+    let least = two_modes.misfit.min(two_sources.misfit);
+    let mode_gain = if is_triangle { TRIANGLE_MODE_GAIN } else { RICHER_GAIN };
+    let richer = [(two_modes, mode_gain), (two_sources, RICHER_GAIN)].into_iter();
+    let richer = richer.filter(|(fit, gain)| fit.misfit < gain * plain.misfit);
+    let sound: Vec<_> = [plain.clone()].into_iter().chain(richer.map(|(fit, _)| fit)).collect();
+    let faulty = sound.iter().filter_map(|fit| field.faults(fit, least));
+    let faulty = faulty.reduce(|simple, richer| {
+        if richer[0].misfit < RICHER_GAIN * simple[0].misfit { richer } else { simple }
+    });
+    [sound, faulty.unwrap_or_default()]
+}
 
-        let [plain, two_modes, two_sources] = field.sound_fits();
-        let least = two_modes.misfit.min(two_sources.misfit);
+impl SteadyFinding {
+    pub fn new(whole: &ArrayGeometry, overview: &Overview) -> Self {
+        let fitted = FittedArray::new(whole, overview);
+        let FittedArray { sensors, geometry, overview, waves } = &fitted;
+        if waves.len() < LEAST_BANDS || sensors.len() < 3 {
+            return Self { fitted, faults: Vec::new(), is_sound: false, wavenumbers: Vec::new() };
+        }
+        let bands = waves.iter().map(|wave| FittedBand::new(geometry, overview, wave)).collect();
+        let field = SteadyField { geometry, bands };
         let is_triangle = sensors.len() == 3;
-        let mode_gain = if is_triangle { TRIANGLE_MODE_GAIN } else { RICHER_GAIN };
-        let richer = [(two_modes, mode_gain), (two_sources, RICHER_GAIN)].into_iter();
-        let richer = richer.filter(|(fit, gain)| fit.misfit < gain * plain.misfit);
-        let sound: Vec<_> = [plain.clone()].into_iter().chain(richer.map(|(fit, _)| fit)).collect();
-        let faulty = sound.iter().filter_map(|fit| field.faults(fit, least));
-        let faulty = faulty.reduce(|simple, richer| {
-            if richer[0].misfit < RICHER_GAIN * simple[0].misfit { richer } else { simple }
-        });
-        let faulty = faulty.unwrap_or_default();
+        let [sound, faulty] = sound_and_faulty_fits(&field, is_triangle);
 
         let least_effect = if is_triangle { LEAST_TRIANGLE_EFFECT } else { LEAST_EFFECT };
         let matters = faulty.iter().any(|fit| mean(&fit.excesses()).abs() > least_effect);
@@ -91,9 +91,10 @@ impl SteadyFinding {
         let wavenumber =
             |(wave, excess): (&FollowedWave, f64)| (wave.band, wave.fit.wavenumber * excess.exp());
         Self {
-            faults: if matters { verdicts(&faulty, &sensors) } else { Vec::new() },
-            is_sound: is_whole && faulty.is_empty() && best.is_some(),
+            faults: if matters { verdicts(&faulty, sensors) } else { Vec::new() },
+            is_sound: sensors.len() == whole.places.len() && faulty.is_empty() && best.is_some(),
             wavenumbers: waves.iter().zip(excesses).map(wavenumber).collect(),
+            fitted,
         }
     }
 
