@@ -101,6 +101,7 @@ inputs: build
 	$(PYTHON) scripts/make_sites.py
 	$(PYTHON) scripts/make_gravity.py
 	$(PYTHON) scripts/make_grounds.py
+	$(PYTHON) scripts/make_coast.py
 
 # The pictures of the README and the manual.
 figure: build

@@ -1,13 +1,15 @@
 //! The model in which waves are simulated: a profile of depth under every place.
 //!
-//! Depths count from the solid ground. A volume keeps the level of its ground, and a profile may
-//! begin with water, though the solver takes neither yet.
+//! Depths count from the solid ground. The solver's earth has a `Relief` where that ground is not flat
+//! and dry, and its depths are then those of the bent grid.
 
 use std::f64::consts::FRAC_PI_2;
 
 use serde::{Deserialize, Serialize};
 
 use super::layers::Basin;
+use super::relief::Relief;
+use super::terrain::Sea;
 use super::volume::Volume;
 use crate::geo::MapGrid;
 use crate::layered::{GradedModel, Layer, Profile, Stratum};
@@ -28,6 +30,7 @@ pub struct Earth {
     pub parts: Vec<EarthPart>,
     /// For each part, the floor of Vs that holds once it is set into those before it; 0 for none.
     pub floors: Vec<f64>,
+    pub relief: Option<Relief>,
 }
 
 /// The share of a model that its taper leaves at a place: cos²(πd/2L) at a distance d outside its grid, for a
@@ -103,7 +106,7 @@ fn nested(local: &Profile, reach: f64, regional: &Profile) -> Profile {
 
 impl From<EarthPart> for Earth {
     fn from(part: EarthPart) -> Self {
-        Self { parts: vec![part], floors: vec![0.0] }
+        Self { parts: vec![part], floors: vec![0.0], relief: None }
     }
 }
 
@@ -134,7 +137,24 @@ impl Earth {
             }
             profile = profile.floored(floor);
         }
-        profile
+        match &self.relief {
+            Some(relief) => relief.bent(profile, position),
+            None => profile,
+        }
+    }
+
+    /// From x, y and the depth below the ground, to the depth by which this earth counts.
+    pub fn on_grid(&self, position: [f64; 3]) -> [f64; 3] {
+        self.relief.as_ref().map_or(position, |relief| relief.on_grid(position))
+    }
+
+    /// The height of the cells at such a place, over that in a flat grid.
+    pub fn stretch(&self, position: [f64; 3]) -> f64 {
+        self.relief.as_ref().map_or(1.0, |relief| relief.stretch(position))
+    }
+
+    pub fn sea(&self) -> Option<Sea> {
+        self.relief.as_ref()?.terrain.sea
     }
 
     /// The material at x, y and depth. An interface belongs to the ground below it.
@@ -144,6 +164,7 @@ impl Earth {
 
     pub fn is_flat(&self) -> bool {
         matches!(&self.parts[..], [only] if only.is_flat())
+            && self.relief.as_ref().is_none_or(Relief::is_level)
     }
 
     /// Materials between which every property of the earth lies, but for what a floor raises.
@@ -171,6 +192,7 @@ impl Earth {
         Self {
             parts: [self.parts.clone(), local.parts].concat(),
             floors: [self.floors.clone(), local.floors].concat(),
+            relief: None,
         }
     }
 
@@ -180,7 +202,9 @@ impl Earth {
             EarthPart::Layers(basin) => size_of::<f64>() * basin.depths.len(),
             EarthPart::Volume(volume) => size_of_val(&volume.samples[..]),
         };
-        self.parts.iter().map(of_part).sum()
+        let of_relief =
+            self.relief.as_ref().map_or(0, |own| size_of_val(&own.terrain.elevations[..]));
+        self.parts.iter().map(of_part).sum::<usize>() + of_relief
     }
 
     /// The depth below which no part changes.

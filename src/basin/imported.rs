@@ -5,25 +5,34 @@ use ndarray::Array2;
 use crate::geo::{MapGrid, Raster};
 use crate::layered::Layer;
 
+/// The ground under one place, in metres.
+#[derive(Clone, Default)]
+pub struct ImportedColumn {
+    /// Of each interface below the ground; none in a hole.
+    pub depths: Vec<f64>,
+    /// Of the ground, if the file tells.
+    pub elevation: Option<f64>,
+}
+
 pub struct ImportedLayers {
     /// In metres or in degrees.
     pub grid: MapGrid,
-    /// For each node, the depth below the ground of each interface; empty in holes.
-    pub columns: Vec<Vec<f64>>,
+    pub columns: Vec<ImportedColumn>,
     pub layers: Vec<Layer>,
-    /// In metres below sea level, where the file tells; else 0.
-    pub lowest_ground: f64,
 }
 
 impl ImportedLayers {
     /// None unless the places lie on a regular grid.
-    pub fn of_columns(columns: Vec<([f64; 2], Vec<f64>)>, layers: Vec<Layer>) -> Option<Self> {
+    pub fn of_columns(
+        columns: Vec<([f64; 2], ImportedColumn)>,
+        layers: Vec<Layer>,
+    ) -> Option<Self> {
         let places: Vec<_> = columns.iter().map(|&(place, _)| (place, 0.0)).collect();
         let grid = Raster::of_nodes(&places, false)?.grid;
         let mut imported =
-            Self { grid, columns: vec![Vec::new(); grid.len()], layers, lowest_ground: 0.0 };
-        for (place, depths) in columns {
-            imported.columns[grid.nearest(place)] = depths;
+            Self { grid, columns: vec![ImportedColumn::default(); grid.len()], layers };
+        for (place, column) in columns {
+            imported.columns[grid.nearest(place)] = column;
         }
         Some(imported)
     }
@@ -38,22 +47,33 @@ impl ImportedLayers {
         depths.collect()
     }
 
+    /// The columns around a place with their weights; None if the model does not cover it. Beside a hole, the
+    /// corners that are known share its weight.
+    fn around(&self, place: [f64; 2]) -> Option<impl Iterator<Item = (&ImportedColumn, f64)>> {
+        let corners = self.grid.corners(place).map(|(node, weight)| (&self.columns[node], weight));
+        let known = corners.into_iter().filter(|(column, _)| !column.depths.is_empty());
+        let total: f64 = known.clone().map(|(_, weight)| weight).sum();
+        let is_covered =
+            self.grid.covers(place) && !self.columns[self.grid.nearest(place)].depths.is_empty();
+        is_covered.then(|| known.map(move |(column, weight)| (column, weight / total)))
+    }
+
     /// By interface and place; or the index of a place that the model does not cover.
     pub fn depths_at(&self, places: &[[f64; 2]]) -> Result<Array2<f64>, usize> {
         let mut depths = Array2::zeros((self.layers.len() - 1, places.len()));
         for (index, &place) in places.iter().enumerate() {
-            // Beside a hole, the corners that are known share its weight.
-            let corners =
-                self.grid.corners(place).map(|(node, weight)| (&self.columns[node], weight));
-            let known = || corners.iter().filter(|(column, _)| !column.is_empty());
-            if !self.grid.covers(place) || self.columns[self.grid.nearest(place)].is_empty() {
-                return Err(index);
-            }
-            let total: f64 = known().map(|(_, weight)| weight).sum();
-            for (column, weight) in known() {
-                depths.column_mut(index).scaled_add(weight / total, &ndarray::aview1(column));
+            for (column, weight) in self.around(place).ok_or(index)? {
+                depths.column_mut(index).scaled_add(weight, &ndarray::aview1(&column.depths));
             }
         }
         Ok(depths)
+    }
+
+    /// None unless the file gives them all.
+    pub fn elevations_at(&self, places: &[[f64; 2]]) -> Option<Vec<f64>> {
+        let at = |place: &[f64; 2]| -> Option<f64> {
+            self.around(*place)?.map(|(column, weight)| Some(weight * column.elevation?)).sum()
+        };
+        places.iter().map(at).collect()
     }
 }

@@ -66,6 +66,17 @@ pub fn linear(from: f64, to: f64, share: f64) -> f64 {
 }
 
 impl Basin {
+    /// With the same ground under every place.
+    pub fn of_profile(profile: Profile) -> Self {
+        let axis = Axis { first: 0.0, spacing: 1.0, count: 2 };
+        Self {
+            grid: MapGrid { x: axis, y: axis },
+            depths: Array2::zeros((0, 4)),
+            strata: vec![Stratum::OfDepth(profile)],
+            taper: f64::INFINITY,
+        }
+    }
+
     /// The depth of every interface below a place, without the taper.
     pub fn bases(&self, position: [f64; 2]) -> impl Iterator<Item = f64> {
         let place = CellPosition::new(&self.grid, position);

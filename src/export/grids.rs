@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::basin::{Basin, Earth, EarthPart, taper_share};
+use crate::basin::{Basin, Earth, EarthPart, Terrain, taper_share};
 use crate::error::{Error, Result};
 use crate::formats::grids::extent::MapWindow;
 use crate::formats::grids::{gmt, openswpc, volume};
@@ -11,8 +11,9 @@ use crate::geo::{Axis, METRES_PER_DEGREE, MapGrid, Projection, Raster};
 use crate::inputs::earth::stored::{read_basin, read_earth};
 use crate::layered::{Layer, Stratum};
 use crate::results::axes::{is_map, read_map_axes};
-use crate::results::dataset::{Dataset, Values};
+use crate::results::dataset::{Dataset, Values, Variable};
 use crate::results::projection::record_projection;
+use crate::results::terrain::{GROUND_ELEVATION, read_terrain};
 
 const MOST_NODES: f64 = 2e8;
 /// A layer that varies with depth is cut into homogeneous ones that change by this share.
@@ -32,31 +33,35 @@ fn earth_of(result: &Dataset) -> Result<Earth> {
     Ok(earth)
 }
 
-/// A file for each map, numbered along any further dimensions.
+/// A file for each of a variable's maps, numbered along any further dimensions.
+fn write_map(result: &Dataset, variable: &Variable, folder: &Path) -> Result<Vec<PathBuf>> {
+    let grid = read_map_axes(result)?;
+    let Values::Double(values) = &variable.values else { return Ok(Vec::new()) };
+    let mut paths = Vec::new();
+    for (number, map) in (1..).zip(values.chunks(grid.len())) {
+        let suffix =
+            if variable.dimensions.len() > 2 { format!("_{number}") } else { String::new() };
+        let mut file = gmt::encode(
+            &Raster::in_metres(grid, map.to_vec()),
+            &variable.text("long_name"),
+            &variable.text("units"),
+        );
+        if let Some(projection) = result.projection() {
+            record_projection(&mut file, projection);
+        }
+        paths.push(put(folder.join(format!("{}{suffix}.nc", variable.name)), &file)?);
+    }
+    Ok(paths)
+}
+
 pub fn write_maps(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
-    let grid = read_map_axes(result).map_err(|_| {
+    read_map_axes(result).map_err(|_| {
         Error::input("the result has no maps")
             .help("name one of `anomalies`, `basement`, `basin` or `simulate`")
     })?;
     let mut paths = Vec::new();
-    for variable in &result.variables {
-        if !is_map(variable) {
-            continue;
-        }
-        let Values::Double(values) = &variable.values else { continue };
-        for (number, map) in (1..).zip(values.chunks(grid.len())) {
-            let suffix =
-                if variable.dimensions.len() > 2 { format!("_{number}") } else { String::new() };
-            let mut file = gmt::encode(
-                &Raster::in_metres(grid, map.to_vec()),
-                &variable.text("long_name"),
-                &variable.text("units"),
-            );
-            if let Some(projection) = result.projection() {
-                record_projection(&mut file, projection);
-            }
-            paths.push(put(folder.join(format!("{}{suffix}.nc", variable.name)), &file)?);
-        }
+    for variable in result.variables.iter().filter(|own| is_map(own)) {
+        paths.extend(write_map(result, variable, folder)?);
     }
     Ok(paths)
 }
@@ -79,7 +84,7 @@ fn grid_in_degrees(basin: &Basin, projection: Projection) -> MapGrid {
     }
 }
 
-/// The top of each layer over longitude and latitude, taper included, with the ground at sea level.
+/// The top of each layer over longitude and latitude, taper included. A flat ground is at sea level.
 pub fn write_openswpc(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
     let earth = earth_of(result)?;
     let stored = read_basin(result)?;
@@ -103,12 +108,18 @@ pub fn write_openswpc(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
         (1..=basin.strata.len()).map(|number| format!("layer_{number:02}.grd")).collect();
     let layers: Vec<Layer> = basin.strata.iter().map(Stratum::top_material).collect();
     let list = openswpc::encode_list(names.iter().zip(&layers));
+    let terrain = read_terrain(result)?.unwrap_or(Terrain::level(0.0, None));
+    let [lowest, _] = terrain.range();
+    if terrain.sea.map_or(lowest < 0.0, |sea| sea.level != 0.0) {
+        log::warn!("OpenSWPC fills all that lies below sea level with water, unlike this model");
+    }
     let mut depths = Vec::new();
     for place in grid.positions() {
         let position = projection.to_map(place)?;
         let share = taper_share(&basin.grid, basin.taper, position);
-        depths.push(0.0);
-        depths.extend(basin.bases(position).map(|base| share * base));
+        let ground = 0.0 - terrain.elevation(position);
+        depths.push(ground);
+        depths.extend(basin.bases(position).map(|base| ground + share * base));
     }
     let mut paths = vec![folder.join("layers.lst")];
     atomic::write(&paths[0], list.as_bytes())?;
@@ -128,5 +139,10 @@ pub fn write_volume(result: &Dataset, folder: &Path) -> Result<Vec<PathBuf>> {
         record_projection(&mut mapping, projection);
     }
     volume::cf_write::write(&path, &earth_of(result)?, &read_map_axes(result)?, &mapping)?;
-    Ok(vec![path])
+    let mut paths = vec![path];
+    // The volume's depths count from this.
+    if let Some(ground) = result.variables.iter().find(|own| own.name == GROUND_ELEVATION.name) {
+        paths.extend(write_map(result, ground, folder)?);
+    }
+    Ok(paths)
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::basin::ImportedColumn;
 use crate::error::Result;
 use crate::formats::grids::extent::MapWindow;
 use crate::formats::grids::format::{ColumnVisitor, GridFormat, GridReader, VolumeReader};
@@ -88,7 +89,7 @@ fn describe_interfaces(
     let mut count = 0;
     // Of the longitude, the latitude, and then each interface.
     let mut ranges = Vec::new();
-    scan(path, &mut |place, depths| {
+    scan(path, &mut |place, ImportedColumn { depths, .. }| {
         count += 1;
         ranges.resize(place.len() + depths.len(), [f64::NAN; 2]);
         for ([low, high], value) in ranges.iter_mut().zip(place.into_iter().chain(depths)) {

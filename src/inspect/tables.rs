@@ -124,7 +124,7 @@ pub fn describe_stations(head: &TextFile) -> Option<Result<String>> {
         let frame = if in_degrees { "longitude and latitude" } else { "x and y in metres" };
         let mut text = format!("OpenSWPC list of {} station(s), by {frame}{doubt}\n", list.len());
         for stations::Station { name, place: [east, north], depth, .. } in list {
-            text += &format!("  {name}  {east} {north}  {} m deep\n", depth as f32);
+            text += &format!("  {name}  {east} {north}  {} m deep\n", depth.unwrap_or(0.0) as f32);
         }
         Ok(text)
     };

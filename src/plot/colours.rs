@@ -6,6 +6,8 @@ use super::scale::{PlotAxis, Scale};
 
 /// An image has at most this many pixels along a side.
 const LONGEST_SIDE: usize = 600;
+/// The opacity of the deepest shadow, which must leave the colours under it readable.
+const DARKEST_VEIL: f64 = 0.5;
 /// For lines; people with any colour vision tell them apart (the palette of Okabe and Ito).
 pub const INKS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -15,6 +17,13 @@ pub struct Colours {
     pub axis: PlotAxis,
     /// About zero, from blue to red. Otherwise viridis.
     is_diverging: bool,
+}
+
+/// The 255 shades of an image, after one for NaN.
+pub struct Palette {
+    scale: Scale,
+    colours: Vec<u8>,
+    opacities: Vec<u8>,
 }
 
 /// Values in rows from the low end of y, on the nodes of a rectangle.
@@ -67,9 +76,34 @@ impl Colours {
         format!("#{red:02x}{green:02x}{blue:02x}")
     }
 
-    /// A PNG as a data address; NaN is clear. Its first row is at the top if `is_top_down`.
+    /// NaN is clear.
+    pub fn palette(&self) -> Palette {
+        let colour = |n: u8| self.of_share(f64::from(n.max(1) - 1) / 254.0);
+        Palette {
+            scale: self.scale([0.0, 1.0]),
+            colours: (0..=255).flat_map(colour).collect(),
+            opacities: vec![0],
+        }
+    }
+}
+
+impl Palette {
+    /// Veils of black and white, for light from −1 to 1.
+    pub fn of_light() -> Self {
+        let axis = PlotAxis::default().within(-1.0, 1.0);
+        let light = |n: u8| (f64::from(n) - 128.0) / 127.0;
+        let opacity =
+            |n: u8| if n == 0 { 0 } else { (255.0 * DARKEST_VEIL * light(n).abs()) as u8 };
+        Self {
+            scale: axis.scale([-1.0, 1.0], [0.0, 1.0]),
+            colours: (0..=255).flat_map(|n| [if light(n) < 0.0 { 0 } else { 255 }; 3]).collect(),
+            opacities: (0..=255).map(opacity).collect(),
+        }
+    }
+
+    /// A PNG as a data address. Its first row is at the top if `is_top_down`.
     pub fn image(&self, width: usize, values: &[f64], is_top_down: bool) -> String {
-        let scale = self.scale([0.0, 1.0]);
+        let scale = &self.scale;
         let height = values.len() / width.max(1);
         let [across, down] = [width, height].map(|count| count.div_ceil(LONGEST_SIDE).max(1));
         let rows =
@@ -91,12 +125,8 @@ impl Colours {
             height.div_ceil(down) as u32,
         );
         encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(
-            (0..256)
-                .flat_map(|n| self.of_share(f64::from(n.max(1) - 1) / 254.0))
-                .collect::<Vec<_>>(),
-        );
-        encoder.set_trns(vec![0]);
+        encoder.set_palette(&self.colours[..]);
+        encoder.set_trns(&self.opacities[..]);
         encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).ok();
         format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::colours::{Colours, Image};
+use super::colours::{Image, Palette};
 use super::marks::{LegendEntry, Mark, Plot, Shape};
 use super::scale::Scale;
 use super::text::escaped;
@@ -60,7 +60,7 @@ fn label([x, y]: [f64; 2], more: &str, text: &str, room: f64) -> String {
     )
 }
 
-fn film(frames: &[(Image, String)], colours: &Colours, [x, y]: &[Scale; 2]) -> String {
+fn film(frames: &[(Image, String)], palette: &Palette, [x, y]: &[Scale; 2]) -> String {
     let mut text = String::new();
     for (number, (Image { ends, width, values }, caption)) in frames.iter().enumerate() {
         let [x_ends, y_ends] = ends;
@@ -89,7 +89,7 @@ fn film(frames: &[(Image, String)], colours: &Colours, [x, y]: &[Scale; 2]) -> S
             first.min(last),
             right - left,
             (last - first).abs(),
-            colours.image(*width, values, first < last),
+            palette.image(*width, values, first < last),
             label([8.0, 18.0], HALO, caption, 200.0)
         )
         .ok();
@@ -144,8 +144,11 @@ impl Plot {
             Shape::Images(frames) => self
                 .colours
                 .as_ref()
-                .map(|colours| film(frames, colours, scales))
+                .map(|colours| film(frames, &colours.palette(), scales))
                 .unwrap_or_default(),
+            Shape::Shading(light) => {
+                film(&[(light.clone(), String::new())], &Palette::of_light(), scales)
+            }
         };
         let choices = self.choices.iter().map(|choice| choice.svg(scales));
         self.marks.iter().map(draw).chain(choices).collect()
@@ -177,7 +180,7 @@ impl Plot {
             let [low, high] = scale.ends;
             let ramp: Vec<f64> =
                 (0..128).map(|n| low + (high - low) * f64::from(n) / 127.0).collect();
-            let image = colours.image(1, &ramp, false);
+            let image = colours.palette().image(1, &ramp, false);
             write!(text, "<image x=\"{left:.1}\" width=\"12\" height=\"{height:.1}\" preserveAspectRatio=\"none\" href=\"{image}\"/>").ok();
             for (value, name) in scale.ticks(42.0) {
                 text += &label([left + 16.0, scale.at(value) + 4.0], "", &name, 46.0);

@@ -29,6 +29,8 @@ pub(super) enum Shape {
     },
     /// One image, or the frames of a film, each with its caption.
     Images(Vec<(Image, String)>),
+    /// Light and shadow, from −1 to 1, over what is drawn before it.
+    Shading(Image),
 }
 
 pub(super) struct Mark {
@@ -155,6 +157,10 @@ impl Plot {
         self.mark(Shape::Images(frames), "")
     }
 
+    pub fn shaded(&mut self, light: Image) -> &mut Self {
+        self.mark(Shape::Shading(light), "")
+    }
+
     /// Makes these places clickable in the report.
     pub fn choices(&mut self, choices: impl IntoIterator<Item = Choice>) -> &mut Self {
         self.choices.extend(choices);
@@ -176,7 +182,7 @@ impl Shape {
             Self::Line { points, .. } | Self::Dots { points, .. } | Self::Area(points) => {
                 points.clone()
             }
-            Self::Text { .. } => Vec::new(),
+            Self::Text { .. } | Self::Shading(_) => Vec::new(),
             Self::Images(frames) => frames.iter().flat_map(|(image, _)| image.corners()).collect(),
         }
     }

@@ -23,6 +23,6 @@ pub use gridding::fill_holes;
 pub use maps::{FieldMaps, FieldProcessing};
 pub use poisson::{PoissonAnalysis, PoissonFields, PoissonMaps};
 pub use reading::{Reading, masked};
-pub use reduction::{Ellipsoid, GravityStations, Terrain};
+pub use reduction::{Ellipsoid, GravityStations, SurveyTerrain};
 pub use transforms::{FieldDirection, Magnetisation, WavenumberFilter};
 pub use trend::Trend;

@@ -25,7 +25,7 @@ pub enum Ellipsoid {
 
 /// A digital elevation model (DEM) in metres, and how far from a station it counts.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Terrain {
+pub struct SurveyTerrain {
     pub ground: Raster,
     pub radius: f64,
 }
@@ -65,7 +65,7 @@ impl Ellipsoid {
     }
 }
 
-impl Terrain {
+impl SurveyTerrain {
     /// What hills above and hollows below a station take from the slab's attraction, in mGal per kg/m³.
     ///
     /// Sums G Δθ Δr (1 − r/√(r² + Δh²)) over sectors of rings. Within one cell of the station, the ground
@@ -93,7 +93,7 @@ impl Terrain {
 
 impl GravityStations {
     /// Computes the terrain corrections, if the stations have heights.
-    pub fn correct_for(&mut self, terrain: &Terrain) {
+    pub fn correct_for(&mut self, terrain: &SurveyTerrain) {
         if let Some(heights) = &self.heights {
             let stations = self.positions.par_iter().zip(heights);
             self.terrain_corrections = Some(

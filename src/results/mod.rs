@@ -29,3 +29,4 @@ pub mod simulate;
 pub mod site_row;
 pub mod sites;
 pub mod sweep;
+pub mod terrain;

@@ -50,6 +50,9 @@ pub const RECEIVER_Y: Definition =
     variable("receiver_y", &[RECEIVER], "y of the receiver").unit("m");
 pub const RECEIVER_DEPTH: Definition =
     variable("receiver_depth", &[RECEIVER], "depth of the receiver").unit("m");
+pub const RECEIVER_ELEVATION: Definition =
+    variable("receiver_elevation", &[RECEIVER], "elevation of the receiver above sea level")
+        .unit("m");
 pub const RECEIVER_LONGITUDE: Definition =
     variable("receiver_longitude", &[RECEIVER], "longitude of the receiver").unit("degrees_east");
 pub const RECEIVER_LATITUDE: Definition =
@@ -80,6 +83,10 @@ pub const ACCELERATION_TRUE_NORTH: Definition = variable(
     "ground acceleration to true east, true north and up",
 )
 .unit("m s-2");
+
+pub const PRESSURE: Definition =
+    variable("pressure", &[RECEIVER, TIME], "pressure of the water, in it or on the sea floor")
+        .unit("Pa");
 
 // Finite faults.
 
@@ -120,6 +127,9 @@ pub const SECTION_DISTANCE: Definition =
     axis("section_distance", "distance along the section").unit("m");
 pub const SECTION_X: Definition = variable("section_x", &[SECTION_DISTANCE], "easting").unit("m");
 pub const SECTION_Y: Definition = variable("section_y", &[SECTION_DISTANCE], "northing").unit("m");
+pub const SECTION_GROUND: Definition =
+    variable("section_ground_elevation", &[SECTION_DISTANCE], "elevation of the solid ground")
+        .unit("m");
 pub const SECTION_VELOCITY: Definition = variable(
     "section_velocity",
     &[SNAPSHOT_TIME, COMPONENT, SECTION_DEPTH, SECTION_DISTANCE],

@@ -143,27 +143,28 @@ impl Subfault {
         Ok(())
     }
 
-    /// Slip is uniform, so each cell's share of the moment follows its area and rigidity.
+    /// Slip is uniform, so each cell's share of the moment follows its area and rigidity. Cells in
+    /// which there is no `ground` are left out.
     pub fn points(
         &self,
         spacings: &[ZoneSpacing],
-        ground: impl Fn([f64; 3]) -> Layer,
+        ground: impl Fn([f64; 3]) -> Option<Layer>,
     ) -> Vec<PointSource> {
-        let cells = self.plane.cells(spacings);
-        let weight = |cell: &Rectangle| cell.area() * ground(cell.centre()).rigidity();
+        let cells = self.plane.cells(spacings).into_iter();
+        let cells: Vec<_> = cells.filter_map(|cell| Some((cell, ground(cell.centre())?))).collect();
+        let weight = |(cell, material): &(Rectangle, Layer)| cell.area() * material.rigidity();
         let total: f64 = cells.iter().map(weight).sum();
         let lag = self.onset - self.front.arrival(self.plane.centre());
-        let points = cells.iter().map(|cell| {
-            let centre @ [x, y, depth] = cell.centre();
-            let moment = self.moment * weight(cell) / total;
-            let Layer { vp, vs, .. } = ground(centre);
+        let points = cells.iter().map(|own @ (cell, Layer { vp, vs, .. })| {
+            let centre = cell.centre();
+            let moment = self.moment * weight(own) / total;
             let tensor = if self.opens {
                 cell.mechanism.opening(moment, (vp / vs).powi(2) - 2.0)
             } else {
                 cell.mechanism.tensor(moment)
             };
             PointSource {
-                position: [x, y, depth.max(0.0)],
+                position: centre,
                 load: Load::Moment(tensor),
                 delay: lag + self.front.arrival(centre),
             }
@@ -189,7 +190,7 @@ mod tests {
         let fault =
             Subfault::swept(plane, 1e17, front, TimeFunction::Boxcar { start: 0.0, duration: 1.0 });
         let ground = |[.., depth]: [f64; 3]| {
-            Layer::new(0.0, 2.0, 1.0, if depth < 600.0 { 1.0 } else { 3.0 })
+            Some(Layer::new(0.0, 2.0, 1.0, if depth < 600.0 { 1.0 } else { 3.0 }))
         };
         let zones =
             [(0.0, 100.0), (600.0, 300.0)].map(|(top, spacing)| ZoneSpacing { top, spacing });

@@ -38,13 +38,13 @@ pub struct SubfaultSummary {
 }
 
 impl SourceModel {
-    /// The depths of lone points, which the junctions between zones keep clear of.
-    pub fn point_depths(&self) -> Vec<f64> {
+    /// The depths of lone points, which the junctions between zones keep clear of. `on_grid` gives their places there.
+    pub fn point_depths(&self, on_grid: impl Fn([f64; 3]) -> [f64; 3]) -> Vec<f64> {
         let Self::Points(points) = self else { return Vec::new() };
         let mut depths = Vec::new();
         for TimedPoint { point, .. } in points {
             if !point.is_plane_wave() {
-                let [_, _, depth] = point.position;
+                let [_, _, depth] = on_grid(point.position);
                 depths.push(depth);
             }
         }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::task::{Estimate, Finished, Run, Task};
+use crate::basin::Terrain;
 use crate::error::Result;
 use crate::formats::settings::Setting;
 use crate::inputs::context::Context;
@@ -14,6 +15,7 @@ use crate::potential::{
 use crate::results::axes::add_map_axes;
 use crate::results::basement::*;
 use crate::results::dataset::{Dataset, Values};
+use crate::results::terrain::put_terrain;
 
 const KEYS: [&str; 16] = [
     "task",
@@ -52,6 +54,9 @@ fn describe(problem: &BasementProblem, model: &BasementModel) -> Dataset {
     add_map_axes(&mut result, &data.grid);
     result.put(&BASEMENT_DEPTH, masked(&model.depths, &has_depth));
     result.put(&BASEMENT_HEIGHT, masked(&each(&|n| ground[n] - model.depths[n]), &has_depth));
+    if let Some(terrain) = terrain(data) {
+        put_terrain(&mut result, &terrain);
+    }
     result.put(&OBSERVED_GRAVITY, masked(gravity, has_data));
     result.put(&REGIONAL_GRAVITY, masked(&model.regional, has_data));
     result.put(&PREDICTED_GRAVITY, masked(&predicted, has_data));
@@ -67,6 +72,11 @@ fn describe(problem: &BasementProblem, model: &BasementModel) -> Dataset {
         result.put(&BOREHOLE_ERROR, problem.borehole_errors(&model.depths));
     }
     result
+}
+
+/// That of the `dem`, from which the depths count.
+fn terrain(data: &BasementData) -> Option<Terrain> {
+    Some(Terrain { grid: data.grid, elevations: data.ground.clone()?, sea: None })
 }
 
 impl Basement {
@@ -103,6 +113,9 @@ impl Task for Basement {
         let mut result = Dataset::default();
         add_map_axes(&mut result, &self.data.grid.outline());
         result.put(&BASEMENT_DEPTH, vec![self.data.typical_depth(); 4]);
+        if let Some(terrain) = terrain(&self.data) {
+            put_terrain(&mut result, &terrain);
+        }
         result
     }
 

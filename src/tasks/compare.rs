@@ -13,6 +13,7 @@ use crate::results::compare::{COMPARISONS, MapComparison};
 use crate::results::dataset::Dataset;
 use crate::results::oscillators::add_spectral_axes;
 use crate::results::simulate::SPECTRAL_ACCELERATION;
+use crate::results::terrain::put_terrain;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Compare {
@@ -87,6 +88,9 @@ impl Task for Compare {
                 add_spectral_axes(&mut result, &self.result.dampings, &self.result.periods);
             }
             result.put(&comparison.result, values);
+        }
+        if let Some(terrain) = self.result.terrain.as_ref().or(self.reference.terrain.as_ref()) {
+            put_terrain(&mut result, &terrain.on_nodes(self.result.grid));
         }
         Ok(Some(result.into()))
     }

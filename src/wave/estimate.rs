@@ -10,9 +10,15 @@ use super::simulation::Simulation;
 use crate::basin::{Earth, EarthPart};
 use crate::rupture::magnitude_of;
 use crate::wave::grid::indices::{Y, Z};
+use crate::wave::relief::ground::GROUND_COMPONENTS;
+use crate::wave::scheme::field::HALO;
+use crate::wave::scheme::vertical::VerticalOperator;
+use crate::wave::water::layer::{FLOW_COMPONENTS, STATE_COMPONENTS};
 
 /// Cell updates per second of one core, without attenuation; each mechanism adds a tenth to the time.
 const CORE_SPEED: f64 = 110e6;
+/// A bent row takes this much longer than a level one, and a mode of the water about as long.
+const BENT_ROW_COST: f64 = 1.0;
 /// Of a value of the output, and of the three components at one place.
 const VALUE_BYTES: f64 = 4.0;
 const VECTOR_BYTES: f64 = 12.0;
@@ -36,7 +42,7 @@ pub fn summary(simulation: &Simulation, points_per_wavelength: f64, ranks: usize
     let [across, along] = simulation.layout(ranks);
     let [low, high] = attenuation.band;
     let points = simulation.points().count();
-    vec![
+    let mut lines = vec![
         format!("a grid of {}, absorbing zone included", zones.join(", then ")),
         format!(
             "{across} × {along} patch(es); {} time steps of {:.3} ms",
@@ -58,11 +64,33 @@ pub fn summary(simulation: &Simulation, points_per_wavelength: f64, ranks: usize
                 magnitude_of(moment)
             ),
         },
-    ]
+    ];
+    if let Some(relief) = &simulation.earth.relief {
+        let [lowest, highest] = relief.range;
+        if !relief.is_level() {
+            let bent_to = relief.fade.depth;
+            lines.push(format!(
+                "{:.0} m of relief, to which the top {bent_to:.0} m of the grid is bent",
+                highest - lowest
+            ));
+        }
+        if relief.terrain.sea.is_some() {
+            let modes = simulation.water_modes();
+            lines.push(format!(
+                "water down to {:.0} m deep, in {modes} modes",
+                relief.deepest_water()
+            ));
+        }
+    }
+    lines
 }
 
 pub fn core_seconds(simulation: &Simulation) -> f64 {
-    let updates = simulation.grid.cells() * simulation.timing.steps() as f64;
+    let top = simulation.grid.zones[0];
+    let bent_rows = VerticalOperator::new(top, false).bent_rows();
+    let further_rows = BENT_ROW_COST * bent_rows as f64 + simulation.water_modes() as f64;
+    let cells = simulation.grid.cells() + further_rows * top.cells() / top.axes[Z].count as f64;
+    let updates = cells * simulation.timing.steps() as f64;
     updates * (1.0 + 0.1 * simulation.attenuation.rates.len() as f64) / CORE_SPEED
 }
 
@@ -137,6 +165,10 @@ fn zone_bytes(simulation: &Simulation, zone: &ZoneGrid, patch: &Patch) -> f64 {
     if rows.dipping > 0 {
         // Two fields of three components, and the coefficients of the blocks that dip.
         blocks += planes * width * (6 * rows.above_bottom + 22 * rows.dipping);
+    }
+    if zone.fade.is_some() {
+        let of_water = (simulation.water_modes() + HALO) * (STATE_COMPONENTS + FLOW_COMPONENTS);
+        blocks += planes * patch.blocks() * ((1 + HALO) * GROUND_COMPONENTS + of_water);
     }
     velocity.bytes(planes) as f64
         + stress.bytes(planes) as f64

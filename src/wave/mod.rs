@@ -6,6 +6,7 @@
 //! - `medium/`: from the earth to the coefficients of each cell, with attenuation
 //! - `scheme/`: the fields, the differences, and the two half steps
 //! - `boundary/`: the free surface, the absorbing layer (PML), and the junctions between zones
+//! - `relief/`: the grid that is bent to mountains and the sea floor; `water/`: the sea on it
 //! - `source/` and `output/`: what goes in and what comes out, both by the weights of `interpolation/`
 //! - `restart/`: checkpoints
 //!
@@ -18,6 +19,7 @@ mod grid;
 mod interpolation;
 mod medium;
 mod output;
+mod relief;
 mod restart;
 mod scheme;
 mod simulation;
@@ -27,12 +29,13 @@ mod stability;
 #[cfg(test)]
 mod tests;
 mod time_loop;
+mod water;
 
-pub use grid::choice::{COARSE_POINTS, choose_spacing, choose_zones};
+pub use grid::choice::{COARSE_POINTS, POINTS_WANTED, choose_spacing, choose_zones, two_figures};
 pub use grid::earth_scan::EarthScan;
 pub use grid::thin_rows::needs_thin_rows;
 pub use grid::timing::Timing;
-pub use grid::zones::Grid;
+pub use grid::zones::{Grid, LEVEL_CELLS};
 pub use medium::attenuation::{Attenuation, Material};
 pub use medium::laminate::BackusTerms;
 pub use output::calculus::Calculus;
@@ -41,6 +44,7 @@ pub use output::observer::Observer;
 pub use output::recorders::GroundMotion;
 pub use output::rotation::on_true_north;
 pub use output::snapshots::{SnapshotPlane, Snapshots};
+pub use relief::choice::{BentResolution, ReliefProbes};
 pub use scheme::block::{Block, WIDTH};
 pub use scheme::difference::{C1, C2_OVER_C1, difference};
 pub use simulation::Simulation;

@@ -7,6 +7,7 @@ use super::grid::timing::Timing;
 use super::grid::zones::{Grid, RATIO};
 use super::medium::attenuation::Attenuation;
 use super::output::snapshots::Snapshots;
+use super::water::modes::mode_count;
 use crate::basin::Earth;
 use crate::rupture::{PointSource, Source};
 use crate::signal::{Measures, MeterBank};
@@ -21,7 +22,7 @@ pub struct Simulation {
     /// The top of the band, in Hz.
     pub frequency: f64,
     pub sources: Vec<Source>,
-    /// x, y and depth.
+    /// x, y and the depth of the grid, like the sources' places. In the water that is negative.
     pub receivers: Vec<[f64; 3]>,
     pub measures: Measures,
     pub snapshots: Option<Snapshots>,
@@ -35,6 +36,19 @@ impl Simulation {
     /// Of all sources together, in N m.
     pub fn moment(&self) -> f64 {
         self.points().map(PointSource::moment).sum()
+    }
+
+    /// Zero without water.
+    pub fn water_modes(&self) -> usize {
+        let (Some(relief), Some(sea)) = (&self.earth.relief, self.earth.sea()) else { return 0 };
+        let depth = relief.deepest_water();
+        mode_count(depth / self.grid.region.x.spacing, depth * self.frequency / sea.vp)
+    }
+
+    /// Whether a place lies in the water or on the sea floor.
+    pub fn has_pressure(&self, [x, y, depth]: [f64; 3]) -> bool {
+        let relief = self.earth.relief.as_ref();
+        depth <= 0.0 && relief.is_some_and(|relief| relief.terrain.water_depth([x, y]) > 0.0)
     }
 
     /// Of the coarsest zone, along x and y.

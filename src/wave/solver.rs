@@ -7,9 +7,11 @@ use super::medium::moduli::ModulusTable;
 use super::medium::scaled::{FieldUnits, Medium};
 use super::scheme::half_steps::{HalfStep, StressStep, dither};
 use super::scheme::sweep;
-use super::scheme::zone::Zone;
+use super::scheme::zone::{Zone, ZoneSetup};
 use super::simulation::Simulation;
 use super::source::injection::SourceInjector;
+use super::water::floor::SeaFloor;
+use super::water::layer::WaterLayer;
 use crate::error::Result;
 use crate::parallel::World;
 use crate::rupture::Load;
@@ -62,6 +64,12 @@ impl<'a> Solver<'a> {
         for zone in &mut zones {
             zone.connect_dips(&medium, world)?;
         }
+        if let (Some(relief), Some(sea)) = (&earth.relief, earth.sea()) {
+            let ZoneSetup { grid, patch, .. } = &zones[0].setup;
+            let water =
+                WaterLayer::new(relief, sea, simulation.water_modes(), grid, patch, &medium);
+            zones[0].sea = Some(world.agree(water.and_then(|water| SeaFloor::new(water, patch)))?);
+        }
         let injector = SourceInjector::new(sources, grid, &zones, &medium);
         let hooke = StressStep { memory_decay: medium.memory_decay(), dither: 0 };
         Ok(Self { zones, medium, junctions, injector, hooke })
@@ -85,6 +93,21 @@ impl<'a> Solver<'a> {
         self.hooke.dither = dither(step);
         for zone in &mut self.zones {
             sweep::exchange_velocities_and_begin_stresses(zone, &self.hooke, world);
+        }
+    }
+
+    /// Advances the water's pressure, if there is any, by the motion of the sea floor.
+    pub fn move_water(&mut self, world: &World) {
+        let Zone { setup, velocity, sea, .. } = &mut self.zones[0];
+        if let (Some(sea), Some(bend)) = (sea, &setup.bend) {
+            sea.move_water(velocity, bend, &setup.pml, world);
+        }
+    }
+
+    pub fn load_sea_floor(&mut self) {
+        let Zone { setup, velocity, sea, .. } = &mut self.zones[0];
+        if let (Some(sea), Some(bend)) = (sea, &setup.bend) {
+            sea.load_ground(velocity, bend, &setup.planes, &setup.vertical);
         }
     }
 

@@ -21,7 +21,7 @@ use crate::parallel::World;
 
 /// From v(t) and σ(t − Δt/2) to v(t + Δt) and σ(t + Δt/2). `record` is shown v(t).
 ///
-/// The PML, the free surface and attenuation act within the updates of the cells.
+/// The PML, the free surface, relief and attenuation act within the updates of the cells.
 pub fn advance(
     solver: &mut Solver,
     step: usize,
@@ -35,6 +35,7 @@ pub fn advance(
     solver.exchange_velocities_and_begin_stresses(step, world);
 
     // The velocities are still those of time t, and now have their halos.
+    solver.move_water(world);
     record(&solver.zones)?;
 
     // One pass over the memory finishes the stresses, and advances most of the velocities.
@@ -43,6 +44,7 @@ pub fn advance(
     // The velocities beside a halo or a junction come last.
     solver.couple_zones::<VelocityStep>(world);
     solver.finish_velocities();
+    solver.load_sea_floor();
     solver.add_forces(time);
     Ok(())
 }

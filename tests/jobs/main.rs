@@ -22,6 +22,7 @@ mod outside;
 mod products;
 mod profiles;
 mod records;
+mod relief;
 mod report;
 mod resume;
 mod runner;

@@ -130,8 +130,7 @@ impl Live {
 }
 
 /// Kills runs at random moments, on changing numbers of ranks, and lets each folder's last run finish.
-fn survives_kills(job: &str, step: &str, kills: usize) {
-    let sandbox = sandbox(job);
+pub fn survives_kills(sandbox: Sandbox, step: &str, kills: usize) {
     let mut random = Random::new(8);
     sandbox.run(0, "whole", &[]).expect(0);
     let mut killed = 0;
@@ -188,12 +187,12 @@ fn survives_kills(job: &str, step: &str, kills: usize) {
 
 #[test]
 fn a_simulation_survives_kills_on_any_ranks() {
-    survives_kills(QUAKE, "quake", 14);
+    survives_kills(sandbox(QUAKE), "quake", 14);
 }
 
 #[test]
 fn an_inversion_survives_kills_on_any_ranks() {
-    survives_kills(&inversion(3), "profiles", 10);
+    survives_kills(sandbox(&inversion(3)), "profiles", 10);
 }
 
 /// Stops the run each time that it has saved something new, until it ends.

@@ -4,13 +4,14 @@ use std::path::Path;
 
 use super::extent::MapWindow;
 use super::volume::samples::FileVolume;
+use crate::basin::ImportedColumn;
 use crate::error::Result;
 use crate::formats::text::TextFile;
 use crate::geo::Raster;
 use crate::layered::Layer;
 
-/// Is handed a longitude and latitude, and the depths of the interfaces there.
-pub type ColumnVisitor<'a> = dyn FnMut([f64; 2], Vec<f64>) + 'a;
+/// Is handed a longitude and latitude, and the ground there.
+pub type ColumnVisitor<'a> = dyn FnMut([f64; 2], ImportedColumn) + 'a;
 
 #[derive(Clone, Copy)]
 pub struct VolumeReader {

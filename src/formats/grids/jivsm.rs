@@ -6,7 +6,7 @@ use std::path::Path;
 use super::extent::{MapWindow, no_grid_here};
 use super::format::{ColumnVisitor, GridFormat, GridReader};
 use super::lines::{each_line, finite};
-use crate::basin::ImportedLayers;
+use crate::basin::{ImportedColumn, ImportedLayers};
 use crate::error::{Error, Result};
 use crate::formats::text::{TextFile, comment};
 use crate::geo::Projection;
@@ -15,9 +15,7 @@ use crate::layered::Layer;
 pub const FORMAT: GridFormat = GridFormat {
     title: "JIVSM model",
     detect,
-    reader: GridReader::Interfaces(|path, take| {
-        scan(path, LAYERS, MapWindow::EVERYWHERE, take).map(drop)
-    }),
+    reader: GridReader::Interfaces(|path, take| scan(path, LAYERS, MapWindow::EVERYWHERE, take)),
 };
 
 /// Nodes are kept this many degrees around the window.
@@ -37,9 +35,7 @@ fn detect(head: &TextFile) -> bool {
 }
 
 /// Streams the file, and hands on each node in and around the window with its interfaces' depths.
-/// Gives the depth below sea level of the lowest ground among them.
-fn scan(path: &Path, layers: usize, window: MapWindow, take: &mut ColumnVisitor) -> Result<f64> {
-    let mut lowest_ground = f64::NEG_INFINITY;
+fn scan(path: &Path, layers: usize, window: MapWindow, take: &mut ColumnVisitor) -> Result<()> {
     each_line(path, |line| {
         if comment(line).is_some() {
             return Ok(());
@@ -65,17 +61,19 @@ fn scan(path: &Path, layers: usize, window: MapWindow, take: &mut ColumnVisitor)
             return Err(Error::input("a layer begins far above the ground")
                 .help("give elevations, which are negative below sea level"));
         }
-        lowest_ground = lowest_ground.max(levels[0]);
-        take(place, ImportedLayers::below_first(&levels));
+        take(
+            place,
+            ImportedColumn {
+                depths: ImportedLayers::below_first(&levels),
+                elevation: Some(-levels[0]),
+            },
+        );
         Ok(())
-    })?;
-    Ok(lowest_ground)
+    })
 }
 
 pub fn read(path: &Path, layers: Vec<Layer>, window: MapWindow) -> Result<ImportedLayers> {
     let mut columns = Vec::new();
-    let lowest_ground =
-        scan(path, layers.len(), window, &mut |place, depths| columns.push((place, depths)))?;
-    let imported = ImportedLayers::of_columns(columns, layers).ok_or_else(|| no_grid_here(path))?;
-    Ok(ImportedLayers { lowest_ground, ..imported })
+    scan(path, layers.len(), window, &mut |place, column| columns.push((place, column)))?;
+    ImportedLayers::of_columns(columns, layers).ok_or_else(|| no_grid_here(path))
 }

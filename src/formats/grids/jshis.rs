@@ -8,7 +8,7 @@ use std::path::Path;
 use super::extent::{MapWindow, no_grid_here};
 use super::format::{ColumnVisitor, GridFormat, GridReader};
 use super::lines::{cells, each_line, finite};
-use crate::basin::ImportedLayers;
+use crate::basin::{ImportedColumn, ImportedLayers};
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
 use crate::formats::table::units::{DENSITY, GROUND_DENSITY, NONE, SPEED, WAVE_SPEED};
@@ -110,7 +110,7 @@ impl JshisHeader {
         }))
     }
 
-    fn depths<'a>(&self, cells: impl Iterator<Item = &'a str>) -> Result<Vec<f64>> {
+    fn column<'a>(&self, cells: impl Iterator<Item = &'a str>) -> Result<ImportedColumn> {
         let mut levels: Vec<f64> =
             cells.map(|cell| finite(cell).map(|value| self.sign * value)).collect::<Result<_>>()?;
         if levels.len() != self.width {
@@ -126,7 +126,8 @@ impl JshisHeader {
                 .help("give the LYRE file of elevations, with LYRE in its name, or depths with S0 on the same scale"));
         }
         levels.drain(1..self.first_base);
-        Ok(ImportedLayers::below_first(&levels))
+        let elevation = (self.sign < 0.0).then(|| -levels[0]);
+        Ok(ImportedColumn { depths: ImportedLayers::below_first(&levels), elevation })
     }
 }
 
@@ -165,7 +166,7 @@ fn scan(
                 .help("begin each row with a code of 8 to 11 digits")
         })?;
         if window.holds(place, 2.0 * width) {
-            take(place, header.depths(cells)?);
+            take(place, header.column(cells)?);
         }
         Ok(())
     })?;
@@ -179,6 +180,6 @@ fn scan(
 
 pub fn read(path: &Path, layers: Vec<Layer>, window: MapWindow) -> Result<ImportedLayers> {
     let mut columns = Vec::new();
-    scan(path, Some(layers.len()), window, &mut |place, depths| columns.push((place, depths)))?;
+    scan(path, Some(layers.len()), window, &mut |place, column| columns.push((place, column)))?;
     ImportedLayers::of_columns(columns, layers).ok_or_else(|| no_grid_here(path))
 }

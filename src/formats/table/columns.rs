@@ -13,3 +13,5 @@ pub const LONGITUDE: Column =
 pub const LATITUDE: Column = Column { names: &["latitude", "lat", "緯度"], units: ANGLE };
 pub const HEIGHT: Column =
     Column { names: &["height", "elevation", "altitude", "z", "標高"], units: LENGTH };
+/// Above sea level, which a `height` or a `z` need not be.
+pub const ELEVATION: Column = Column { names: &["elevation", "altitude", "標高"], units: LENGTH };

@@ -14,8 +14,8 @@ pub struct Station {
     pub name: String,
     /// Longitude and latitude, or x and y in metres.
     pub place: [f64; 2],
-    /// In metres.
-    pub depth: f64,
+    /// In metres below sea level; None on the ground.
+    pub depth: Option<f64>,
 }
 
 fn unquoted(word: &str) -> &str {
@@ -45,8 +45,8 @@ fn station(line: usize, text: &str, in_degrees: bool) -> Result<Station> {
     };
     let depth = 1e3 * number::finite(depth)?;
     let depth = match unquoted(level).to_lowercase().as_str() {
-        "dep" => depth,
-        "fsb" | "obb" | "bd0" => 0.0,
+        "dep" => Some(depth),
+        "fsb" | "obb" | "bd0" => None,
         other => {
             return Err(Error::input(format!("the level `{other}` has no place in this model"))
                 .help("use 'obb' for the ground, or 'dep' with a depth"));

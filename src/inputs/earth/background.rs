@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::imported;
+use super::imported::{self, ImportedModel};
 use super::stored::{read_basin, read_earth};
-use crate::basin::{BasinModel, EarthPart};
+use crate::basin::{BasinModel, EarthPart, Terrain};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::geo::MapGrid;
@@ -13,20 +13,24 @@ use crate::inputs::layers;
 use crate::layered::Layer;
 use crate::results::basin::LAYER_TOLERANCE;
 use crate::results::dataset::Dataset;
+use crate::results::terrain::read_terrain;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Background {
     pub model: BasinModel,
     /// The local grid with its margin, on which the result lies.
     pub grid: MapGrid,
+    /// Its own ground, if it has one.
+    pub terrain: Option<Terrain>,
 }
 
-fn stored_model(result: &Dataset) -> Result<BasinModel> {
-    Ok(BasinModel {
+fn stored_model(result: &Dataset) -> Result<ImportedModel> {
+    let model = BasinModel {
         earth: read_earth(result)?,
         approximation: Some(read_basin(result)?),
         tolerance: result.number_attribute(LAYER_TOLERANCE).unwrap_or(0.0),
-    })
+    };
+    Ok(ImportedModel { model, terrain: read_terrain(result)? })
 }
 
 /// Around the `local` grid, outside which the basin fades over `taper` metres. `bedrock_vs` is that of the
@@ -49,10 +53,11 @@ pub fn read(
     let grid = local.widened((margin / local.x.spacing - 1e-6).ceil().min(1e8) as usize);
     context.afford(&grid, 128.0)?;
 
-    let model = if setting.is_table() {
+    let ImportedModel { model, terrain } = if setting.is_table() {
         imported::import(setting, step, &grid, context)?
     } else if is_flat {
-        BasinModel::of(EarthPart::Layers(layers::one_graded_model(setting, step, context)?.into()))
+        let flat = layers::one_graded_model(setting, step, context)?;
+        ImportedModel { model: BasinModel::of(EarthPart::Layers(flat.into())), terrain: None }
     } else {
         let (_, result) = context.result(setting, &["basin"])?;
         stored_model(&result).map_err(|error| error.at(setting.place()))?
@@ -67,5 +72,5 @@ pub fn read(
         );
         context.warn(setting.place(), note);
     }
-    Ok(Background { model, grid })
+    Ok(Background { model, grid, terrain })
 }

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use ndarray::Array2;
 
+use super::basin_ground::is_asked_for;
 use crate::basin::{Basin, EarthPart, ImportedLayers};
 use crate::basin::{BasinModel, check_solid};
+use crate::basin::{Sea, Terrain};
 use crate::error::{Error, Result};
 use crate::formats::grids::extent::MapWindow;
 use crate::formats::grids::{jivsm, jshis, openswpc, read_raster, volume_reader};
@@ -21,6 +23,12 @@ use crate::signal::extremes;
 /// Ground that lies further below sea level, in metres, is taken for a sea floor.
 const SEA_FLOOR: f64 = 10.0;
 
+pub struct ImportedModel {
+    pub model: BasinModel,
+    /// With the usual sea, if the files give the ground's elevation.
+    pub terrain: Option<Terrain>,
+}
+
 /// A table of `import` or `background`, with its step and the grid to which it is resampled.
 struct ImportRequest<'a> {
     section: Section,
@@ -28,7 +36,7 @@ struct ImportRequest<'a> {
     grid: &'a MapGrid,
 }
 
-type Importer = fn(&ImportRequest, &mut Context) -> Result<BasinModel>;
+type Importer = fn(&ImportRequest, &mut Context) -> Result<ImportedModel>;
 
 /// Each format's keys and reader.
 const FORMATS: &[(&str, (&[&str], Importer))] = &[
@@ -40,33 +48,42 @@ const FORMATS: &[(&str, (&[&str], Importer))] = &[
     ("pfile", (&["format", "file", "tolerance", "relation"], from_volume)),
 ];
 
-fn of_layers(
-    grid: &MapGrid,
-    depths: Array2<f64>,
-    strata: Vec<Stratum>,
-    place: &str,
-) -> Result<BasinModel> {
-    check_solid(&strata, place)?;
-    Ok(BasinModel::of(EarthPart::Layers(Basin {
-        grid: *grid,
-        depths,
-        strata,
-        taper: f64::INFINITY,
-    })))
+impl ImportRequest<'_> {
+    fn terrain(&self, elevations: Vec<f64>) -> Terrain {
+        Terrain { grid: *self.grid, elevations, sea: Some(Sea::USUAL) }
+    }
+
+    /// `source` is the setting that names the files.
+    fn of_layers(
+        &self,
+        depths: Array2<f64>,
+        elevations: Option<Vec<f64>>,
+        strata: Vec<Stratum>,
+        source: &Setting,
+        context: &mut Context,
+    ) -> Result<ImportedModel> {
+        check_solid(&strata, source.place())?;
+        let terrain = elevations.map(|own| self.terrain(own));
+        let [lowest, _] = terrain.as_ref().map_or([0.0; 2], Terrain::range);
+        if lowest < -SEA_FLOOR && !is_asked_for(self.step) {
+            let note = format!(
+                "the ground is down to {:.0} m below sea level; water is left out, and all depths count from the sea floor; \
+                 `topography = true` keeps it",
+                -lowest
+            );
+            context.warn(source.place(), note);
+        }
+        let basin = Basin { grid: *self.grid, depths, strata, taper: f64::INFINITY };
+        Ok(ImportedModel { model: BasinModel::of(EarthPart::Layers(basin)), terrain })
+    }
+}
+
+fn upward(depths: &[f64]) -> Vec<f64> {
+    depths.iter().map(|depth| -depth).collect()
 }
 
 fn uniform(layers: Vec<Layer>) -> Vec<Stratum> {
     layers.into_iter().map(Stratum::Uniform).collect()
-}
-
-/// `lowest` is the depth of the model's lowest ground below sea level.
-fn warn_of_sea(lowest: f64, source: &Setting, context: &mut Context) {
-    if lowest > SEA_FLOOR {
-        let note = format!(
-            "the ground is down to {lowest:.0} m below sea level; water is left out, and all depths count from the sea floor"
-        );
-        context.warn(source.place(), note);
-    }
 }
 
 /// The section's `file`, which is not read whole.
@@ -82,19 +99,24 @@ fn resampled_layers(
     imported: ImportedLayers,
     places: &[[f64; 2]],
     file: &Setting,
-    grid: &MapGrid,
+    request @ ImportRequest { grid, .. }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     context.afford(grid, 40.0 * imported.layers.len() as f64)?;
     let depths = imported.depths_at(places).map_err(|node| uncovered(file, grid.position(node)))?;
-    warn_of_sea(imported.lowest_ground, file, context);
-    of_layers(grid, depths, uniform(imported.layers), file.place())
+    request.of_layers(
+        depths,
+        imported.elevations_at(places),
+        uniform(imported.layers),
+        file,
+        context,
+    )
 }
 
 fn from_jshis(
-    ImportRequest { section, grid, .. }: &ImportRequest,
+    request @ ImportRequest { section, grid, .. }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let layers = jshis::read_properties(
         &context.text(&section.need("properties")?)?,
         &mut context.warnings,
@@ -114,15 +136,15 @@ fn from_jshis(
         jshis::read(&path, layers, MapWindow::around(&places))?,
         &places,
         &file,
-        grid,
+        request,
         context,
     )
 }
 
 fn from_jivsm(
-    ImportRequest { section, grid, .. }: &ImportRequest,
+    request @ ImportRequest { section, grid, .. }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let list = openswpc::read_list(&context.text(&section.need("properties")?)?)?;
     let (file, path) = large_file(section, context)?;
     let places = context.in_frame(grid.positions(), true, &file)?;
@@ -131,17 +153,13 @@ fn from_jivsm(
         jivsm::read(&path, layers, MapWindow::around(&places))?,
         &places,
         &file,
-        grid,
+        request,
         context,
     )
 }
 
 /// From maps of the ground and of each interface, all positive downward.
-fn depths_below_ground(
-    levels: &[Vec<f64>],
-    source: &Setting,
-    context: &mut Context,
-) -> Result<Array2<f64>> {
+fn depths_below_ground(levels: &[Vec<f64>], source: &Setting) -> Result<Array2<f64>> {
     let first = levels[0].iter().sum::<f64>();
     let last = levels[levels.len() - 1].iter().sum::<f64>();
     if last < first {
@@ -149,8 +167,6 @@ fn depths_below_ground(
             .error("the last surface lies above the ground")
             .help("check the order of the grids, and whether they hold depths or elevations"));
     }
-    let [_, lowest_ground] = extremes(levels[0].iter().copied());
-    warn_of_sea(lowest_ground, source, context);
     let mut depths = Array2::zeros((levels.len() - 1, levels[0].len()));
     for (node, mut column) in depths.columns_mut().into_iter().enumerate() {
         let under_node: Vec<f64> = levels.iter().map(|map| map[node]).collect();
@@ -160,9 +176,9 @@ fn depths_below_ground(
 }
 
 fn from_openswpc(
-    ImportRequest { section, grid, .. }: &ImportRequest,
+    request @ ImportRequest { section, grid, .. }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let file = section.need("file")?;
     let list = context.text(&file)?;
     let folder = section.optional("folder", |folder| context.path(folder))?;
@@ -179,13 +195,14 @@ fn from_openswpc(
         context.covering(&map, grid, &file)
     });
     let levels = levels.collect::<Result<Vec<_>>>()?;
-    of_layers(grid, depths_below_ground(&levels, &file, context)?, uniform(layers), file.place())
+    let depths = depths_below_ground(&levels, &file)?;
+    request.of_layers(depths, Some(upward(&levels[0])), uniform(layers), &file, context)
 }
 
 fn from_grids(
-    ImportRequest { section, step, grid }: &ImportRequest,
+    request @ ImportRequest { section, step, grid }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let own_relation = layers::relation(section, true, context)?;
     let step_relation = match section.get("relation") {
         None => layers::relation(step, true, context)?,
@@ -217,7 +234,7 @@ fn from_grids(
             .error(format!("{} grid(s) do not suit {} layers", levels.len() - usize::from(are_depths), layers.len()))
             .help("give `depths` of the base of each layer but the last, or `elevations` of the top of each"));
     }
-    let depths = depths_below_ground(&levels, &list, context)?;
+    let depths = depths_below_ground(&levels, &list)?;
     let ranges: Vec<[f64; 2]> =
         depths.rows().into_iter().map(|map| extremes(map.iter().copied())).collect();
     let mut strata = Vec::new();
@@ -232,13 +249,13 @@ fn from_grids(
                 .or_else(|_| layer.stratum(&step_relation, range))?,
         );
     }
-    of_layers(grid, depths, strata, section.place())
+    request.of_layers(depths, (!are_depths).then(|| upward(&levels[0])), strata, &list, context)
 }
 
 fn from_volume(
-    ImportRequest { section, step, grid }: &ImportRequest,
+    request @ ImportRequest { section, step, grid }: &ImportRequest,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let (file, path) = large_file(section, context)?;
     let tolerance = section.or("tolerance", 0.02).between(1e-4, 0.3)?;
     let reader = volume_reader(&path);
@@ -263,11 +280,18 @@ fn from_volume(
         None if samples.has_vp_and_density() => Relation::None,
         None => layers::relation(step, true, context)?,
     };
-    let volume = samples.into_volume(&relation, &path, &mut context.warnings)?;
+    let volume =
+        samples.into_volume(&relation, is_asked_for(step), &path, &mut context.warnings)?;
     context.afford(grid, 120.0 * volume.levels.len() as f64)?;
     let volume =
         volume.resampled(**grid, &places).map_err(|node| uncovered(&file, grid.position(node)))?;
-    Ok(BasinModel { tolerance, ..BasinModel::of(EarthPart::Volume(volume)) })
+    // Without air or water a volume does not show its ground.
+    let shows_ground = volume.ground.iter().any(|depth| *depth != 0.0);
+    let terrain = shows_ground.then(|| request.terrain(upward(&volume.ground)));
+    Ok(ImportedModel {
+        model: BasinModel { tolerance, ..BasinModel::of(EarthPart::Volume(volume)) },
+        terrain,
+    })
 }
 
 /// The model keeps the depths of its edges outside the grid.
@@ -276,7 +300,7 @@ pub fn import(
     step: &Section,
     grid: &MapGrid,
     context: &mut Context,
-) -> Result<BasinModel> {
+) -> Result<ImportedModel> {
     let (keys, read) = setting.variant("format", FORMATS)?;
     let request = ImportRequest { section: setting.section(keys)?, step, grid };
     read(&request, context).map_err(|error: Error| error.at(setting.place()))

@@ -1,7 +1,9 @@
 //! 3D models that a step reads: results of `basin`, other programs' models, and the data of interfaces.
 
 pub mod background;
+pub mod basin_ground;
 pub mod evidence;
 pub mod imported;
 pub mod simulated;
 pub mod stored;
+pub mod topography;

@@ -120,7 +120,7 @@ pub fn read_earth(result: &Dataset) -> Result<Earth> {
     if count == 0 {
         return read_basin(result).map(Earth::from);
     }
-    let mut earth = Earth { parts: Vec::new(), floors: Vec::new() };
+    let mut earth = Earth { parts: Vec::new(), floors: Vec::new(), relief: None };
     for number in 1..=count {
         let prefix = part_prefix(number);
         let own = renamed(result, |name| name.strip_prefix(&prefix).map(str::to_owned));

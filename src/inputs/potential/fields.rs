@@ -11,7 +11,7 @@ use crate::formats::settings::{Section, Setting};
 use crate::geo::MapGrid;
 use crate::inputs::context::Context;
 use crate::potential::{
-    DensityZones, FieldProcessing, GravityStations, Magnetisation, PoissonAnalysis, Terrain,
+    DensityZones, FieldProcessing, GravityStations, Magnetisation, PoissonAnalysis, SurveyTerrain,
 };
 
 pub const GRAVITY_KEYS: [&str; 9] = [
@@ -38,7 +38,7 @@ pub const MAGNETIC_KEYS: [&str; 6] = [
 pub struct GravitySurvey {
     pub stations: GravityStations,
     /// From which their terrain corrections are still to be computed.
-    pub terrain: Option<Terrain>,
+    pub terrain: Option<SurveyTerrain>,
     pub zones: DensityZones,
     pub processing: FieldProcessing,
 }

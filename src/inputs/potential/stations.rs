@@ -8,7 +8,7 @@ use crate::formats::table::units::GROUND_DENSITY;
 use crate::geo::{METRES_PER_DEGREE, Raster};
 use crate::inputs::context::Context;
 use crate::inputs::places::{HEIGHT, LATITUDE, map_grid, uncovered};
-use crate::potential::{Ellipsoid, GRAVITATIONAL_CONSTANT, GravityStations, SLAB, Terrain};
+use crate::potential::{Ellipsoid, GRAVITATIONAL_CONSTANT, GravityStations, SLAB, SurveyTerrain};
 
 /// A station this many metres off the DEM spoils its terrain correction.
 const FAR_FROM_GROUND: f64 = 50.0;
@@ -48,7 +48,7 @@ fn terrain(
     survey: &PotentialSurvey,
     step: &Section,
     context: &mut Context,
-) -> Result<Terrain> {
+) -> Result<SurveyTerrain> {
     let mut map = context.elevation_model(dem)?;
     let radius = step.need("terrain_radius_m")?.between(1.0, 200e3)?;
     if map.in_degrees {
@@ -78,7 +78,7 @@ fn terrain(
         );
         context.warn(dem.place(), doubt);
     }
-    Ok(Terrain { ground: map, radius })
+    Ok(SurveyTerrain { ground: map, radius })
 }
 
 /// With the terrain, if the step has a `dem`.
@@ -86,7 +86,7 @@ pub fn read_stations(
     source: &Setting,
     step: &Section,
     context: &mut Context,
-) -> Result<(GravityStations, Option<Terrain>)> {
+) -> Result<(GravityStations, Option<SurveyTerrain>)> {
     let mut survey = PotentialSurvey::read(
         source,
         &[&GRAVITY, &FREE_AIR, &OBSERVED],

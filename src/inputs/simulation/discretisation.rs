@@ -1,16 +1,17 @@
 //! The grid, the attenuation and the time step of a simulation.
 
+use super::ground::SimulatedGround;
 use super::region::Region;
 use crate::basin::Earth;
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::inputs::context::Context;
 use crate::rupture::Source;
-use crate::wave::{Attenuation, COARSE_POINTS, EarthScan, Grid, Timing, needs_thin_rows};
+use crate::wave::{
+    Attenuation, COARSE_POINTS, EarthScan, Grid, POINTS_WANTED, Timing, needs_thin_rows,
+};
 
-/// Points per shortest S wavelength: the grid carries a wave well with the first number, and is
-/// refused with fewer than the second.
-const POINTS_WANTED: f64 = 5.0;
+/// A grid with fewer points per shortest S wavelength is refused.
 const POINTS_NEEDED: f64 = 4.0;
 /// The default band of Q reaches this far below the highest frequency.
 const Q_BAND_RATIO: f64 = 50.0;
@@ -66,15 +67,16 @@ impl Discretisation {
     pub fn read(
         step: &Section,
         region: &Region,
-        earth: &Earth,
+        ground: &SimulatedGround,
+        frequency: f64,
         provisional: bool,
         point_depths: &[f64],
         context: &mut Context,
     ) -> Result<Self> {
-        let frequency = step.need("max_frequency_hz")?.between(1e-4, 1e5)?;
+        let earth = &ground.earth;
         let setting = step.need("grid")?;
         let mut grid = region
-            .grid(earth, frequency, point_depths, context)
+            .grid(earth, ground.nodes, frequency, point_depths)
             .map_err(|error| error.at(setting.place()))?;
         let attenuation = read_attenuation(step, earth, frequency, context)?;
         let scan = EarthScan::new(earth, &grid);
@@ -95,6 +97,9 @@ impl Discretisation {
                 return Err(setting.error(message).help(help));
             }
             context.warn(setting.place(), format!("{message}; {help}"));
+        }
+        for warning in ground.warnings(points, frequency).into_iter().filter(|_| !provisional) {
+            context.warn(setting.place(), warning);
         }
         let thinned = grid.clone().with_thin_rows();
         let step_allows = step

@@ -1,6 +1,7 @@
 //! The parts of a `simulate` step: its grid, its receivers and its outputs; and the maps of its result.
 
 pub mod discretisation;
+pub mod ground;
 pub mod maps;
 pub mod receivers;
 pub mod region;

@@ -2,39 +2,69 @@
 
 use std::collections::HashSet;
 
+use super::ground::SimulatedGround;
+use crate::basin::Datum;
 use crate::error::{Error, Result};
 use crate::formats::settings::Setting;
+use crate::formats::table::columns::ELEVATION;
 use crate::formats::table::{Table, stations};
 use crate::formats::text::TextFile;
 use crate::inputs::context::Context;
+use crate::inputs::earth::simulated::EarthTop;
 use crate::inputs::places::{DEPTH, NAME, POSITION_COLUMNS, POSITION_KEYS};
 use crate::wave::Grid;
+
+/// An elevation is taken to be that of the sea floor within this share of a cell above it, and that of dry ground within a
+/// cell, since no map is exact.
+const FLOOR_CELLS: f64 = 0.1;
+
+/// How a receiver's third coordinate is given.
+#[derive(Clone, Copy)]
+enum ReceiverLevel {
+    /// Below the job's datum.
+    Depth(f64),
+    Elevation(f64),
+    Ground,
+}
 
 struct ListedReceiver {
     /// Where it is listed, for messages.
     place: String,
     name: Option<String>,
-    /// x, y and depth.
-    position: [f64; 3],
+    position: [f64; 2],
+    level: ReceiverLevel,
 }
 
 #[derive(Default)]
 pub struct Receivers {
     /// None if no receiver has a name.
     pub names: Option<Vec<String>>,
+    /// x, y and the depth below the solid ground, which is negative in the water.
     pub positions: Vec<[f64; 3]>,
 }
 
-fn from_table(file: &TextFile, grid: &Grid, context: &mut Context) -> Result<Vec<ListedReceiver>> {
-    let columns = [&POSITION_COLUMNS[..], &[&NAME, &DEPTH]].concat();
+fn from_table(
+    file: &TextFile,
+    grid: &Grid,
+    top: &EarthTop,
+    context: &mut Context,
+) -> Result<Vec<ListedReceiver>> {
+    let mut columns = [&POSITION_COLUMNS[..], &[&NAME, &DEPTH]].concat();
+    // Lists of stations give their heights, which mean nothing on flat ground.
+    let has_elevations = !matches!(top, EarthTop::Flat);
+    columns.extend(has_elevations.then_some(&ELEVATION));
     let table = Table::parse(file, &columns, &mut context.warnings)?;
     context.doubt_places(&table, grid.region.x.length());
     let mut receivers = Vec::new();
     for row in &table.rows {
-        let [x, y] = context.row_position(&table, row)?;
-        let depth = table.given(&DEPTH, row).map_or(Ok(0.0), |field| field.number(row))?;
+        let position = context.row_position(&table, row)?;
+        let level = match (table.given(&DEPTH, row), table.given(&ELEVATION, row)) {
+            (Some(depth), _) => ReceiverLevel::Depth(depth.number(row)?),
+            (None, Some(elevation)) => ReceiverLevel::Elevation(elevation.number(row)?),
+            (None, None) => ReceiverLevel::Ground,
+        };
         let name = table.given(&NAME, row).map(|field| field.text(row).to_owned());
-        receivers.push(ListedReceiver { place: table.place(row), name, position: [x, y, depth] });
+        receivers.push(ListedReceiver { place: table.place(row), name, position, level });
     }
     Ok(receivers)
 }
@@ -51,14 +81,22 @@ fn from_openswpc(
         receivers.push(ListedReceiver {
             place,
             name: Some(station.name),
-            position: [x, y, station.depth],
+            position: [x, y],
+            level: station
+                .depth
+                .map_or(ReceiverLevel::Ground, |depth| ReceiverLevel::Elevation(-depth)),
         });
     }
     Ok(receivers)
 }
 
 /// A table or an OpenSWPC station list, by its path or as `{ file, layout }`.
-fn from_file(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Vec<ListedReceiver>> {
+fn from_file(
+    setting: &Setting,
+    grid: &Grid,
+    top: &EarthTop,
+    context: &mut Context,
+) -> Result<Vec<ListedReceiver>> {
     if setting.is_table() {
         let section = setting.section(&["file", "layout"])?;
         let in_degrees = section.need("layout")?.choice(&stations::LAYOUTS)?;
@@ -66,7 +104,7 @@ fn from_file(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Ve
     }
     let file = context.text(setting)?;
     if !stations::detect(&file) {
-        return from_table(&file, grid, context);
+        return from_table(&file, grid, top, context);
     }
     let in_degrees = stations::is_named_in_degrees(&file.path).ok_or_else(|| {
         setting
@@ -76,28 +114,86 @@ fn from_file(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Ve
     from_openswpc(&file, in_degrees, context)
 }
 
-fn from_job(setting: &Setting, context: &mut Context) -> Result<Vec<ListedReceiver>> {
+fn from_job(
+    setting: &Setting,
+    top: &EarthTop,
+    context: &mut Context,
+) -> Result<Vec<ListedReceiver>> {
     setting.each(|receiver| {
-        let receiver = receiver.section(&[&["name", "depth_m"], &POSITION_KEYS[..]].concat())?;
-        let [x, y] = context.position(&receiver)?;
+        let receiver = receiver
+            .section(&[&["name", "depth_m", "elevation_m"], &POSITION_KEYS[..]].concat())?;
+        let position = context.position(&receiver)?;
         let name = receiver.optional("name", |name| name.text().map(str::to_owned))?;
-        let depth = receiver.or("depth_m", 0).number()?;
-        Ok(ListedReceiver { place: receiver.place().to_owned(), name, position: [x, y, depth] })
+        let level = match receiver.either(&["depth_m", "elevation_m"])? {
+            Some(own) if own.key() == "depth_m" => ReceiverLevel::Depth(own.number()?),
+            Some(own) => ReceiverLevel::Elevation(own.number()?),
+            None if matches!(top, EarthTop::UnderWater(_)) => ReceiverLevel::Ground,
+            None => ReceiverLevel::Depth(receiver.or("depth_m", 0).number()?),
+        };
+        Ok(ListedReceiver { place: receiver.place().to_owned(), name, position, level })
     })
 }
 
-pub fn read(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Receivers> {
+impl ListedReceiver {
+    /// Below the solid ground of the grid. An elevation keeps its depth below the map's own ground.
+    fn depth(&self, name: &str, top: &EarthTop, ground: &SimulatedGround) -> Result<f64> {
+        let place @ [x, y] = self.position;
+        let water = ground.terrain.water_depth(place);
+        let cell = ground.nodes.x.spacing;
+        let depth = match (self.level, top) {
+            (ReceiverLevel::Ground, _) => 0.0,
+            (ReceiverLevel::Depth(depth), _) => {
+                ground.terrain.below_ground([x, y, depth], ground.datum)[2]
+            }
+            (ReceiverLevel::Elevation(elevation), EarthTop::Mapped(map)) => {
+                let depth = map.elevation(place) - elevation;
+                let in_water = ground.terrain.elevation(place) - elevation;
+                match water > 0.0 {
+                    true if depth < -FLOOR_CELLS * cell && in_water >= -water => in_water.min(0.0),
+                    _ if depth > -cell => depth.max(0.0),
+                    _ => depth,
+                }
+            }
+            (ReceiverLevel::Elevation(elevation), _) => {
+                ground.terrain.below_ground([x, y, -elevation], Datum::SeaLevel)[2]
+            }
+        };
+        if depth < -water && !matches!(top, EarthTop::Flat) {
+            return Err(Error::input(format!(
+                "receiver {name} at x = {x:.1} m, y = {y:.1} m lies {:.1} m up in the air",
+                -depth - water
+            ))
+            .help("check its place and elevation, or give `depth_m`, which is 0 on the ground"));
+        }
+        Ok(depth)
+    }
+}
+
+pub fn read(
+    setting: &Setting,
+    grid: &Grid,
+    top: &EarthTop,
+    ground: &SimulatedGround,
+    context: &mut Context,
+) -> Result<Receivers> {
     let listed = if setting.is_list() {
-        from_job(setting, context)?
+        from_job(setting, top, context)?
     } else {
-        from_file(setting, grid, context)?
+        from_file(setting, grid, top, context)?
     };
     let mut names = Vec::new();
     let mut seen = HashSet::new();
-    for (number, ListedReceiver { place, name, position }) in (1..).zip(&listed) {
+    let mut positions = Vec::new();
+    for (number, own @ ListedReceiver { place, name, position: [x, y], .. }) in (1..).zip(&listed) {
         let name = name.clone().unwrap_or_else(|| format!("{number}"));
-        grid.check_inside(*position, &format!("receiver {name}"))
-            .map_err(|error| error.at(place))?;
+        let check = |depth| {
+            grid.check_inside([*x, *y, depth], &format!("receiver {name}"))
+                .map_err(|error| error.at(place))
+        };
+        check(0.0)?;
+        let depth = own.depth(&name, top, ground).map_err(|error| error.at(place))?;
+        check(if matches!(top, EarthTop::Flat) { depth } else { depth.max(0.0) })?;
+        positions.push([*x, *y, depth]);
         if !seen.insert(name.clone()) {
             return Err(Error::input(format!("the receiver `{name}` is listed twice"))
                 .at(place)
@@ -106,8 +202,5 @@ pub fn read(setting: &Setting, grid: &Grid, context: &mut Context) -> Result<Rec
         names.push(name);
     }
     let has_names = listed.iter().any(|receiver| receiver.name.is_some());
-    Ok(Receivers {
-        names: has_names.then_some(names),
-        positions: listed.iter().map(|receiver| receiver.position).collect(),
-    })
+    Ok(Receivers { names: has_names.then_some(names), positions })
 }

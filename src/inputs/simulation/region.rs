@@ -7,7 +7,7 @@ use crate::geo::{Axis, MapGrid};
 use crate::inputs::context::Context;
 use crate::inputs::limits::check_memory;
 use crate::inputs::places;
-use crate::wave::{Grid, choose_spacing, choose_zones};
+use crate::wave::{Grid, LEVEL_CELLS, choose_spacing, choose_zones};
 
 /// The nine fields of the fewest rows of elastic cells.
 const LEAST_COLUMN_BYTES: f64 = 400.0;
@@ -16,6 +16,7 @@ const LEAST_COLUMN_BYTES: f64 = 400.0;
 pub struct Region {
     section: Section,
     pub extent: [[f64; 2]; 2],
+    /// Below the ground.
     pub depth: f64,
 }
 
@@ -44,21 +45,27 @@ impl Region {
         MapGrid { x, y }
     }
 
-    /// The zones for this top `frequency`, whose junctions keep clear of the depths of point sources.
-    pub fn grid(
-        &self,
-        earth: &Earth,
-        frequency: f64,
-        point_depths: &[f64],
-        context: &Context,
-    ) -> Result<Grid> {
-        let spacing = match self.section.get("spacing_m") {
-            Some(given) => given,
-            None => self
-                .section
-                .or("spacing_m", choose_spacing(earth, self.probes(), self.depth, frequency)),
-        };
-        let spacing = spacing.between(1e-4, 1e6)?;
+    pub fn has_spacing(&self) -> bool {
+        self.section.get("spacing_m").is_some()
+    }
+
+    /// The job's, or else the one that resolves the earth under flat ground.
+    pub fn spacing(&self, earth: &Earth, frequency: f64) -> Result<f64> {
+        match self.section.get("spacing_m") {
+            Some(given) => given.between(1e-4, 1e6),
+            None => {
+                Ok(choose_spacing(earth, self.probes(), self.depth, frequency).clamp(1e-4, 1e6))
+            }
+        }
+    }
+
+    /// Enters a chosen spacing in the resolved job.
+    pub fn note_spacing(&self, spacing: f64) {
+        self.section.or("spacing_m", spacing);
+    }
+
+    /// The surface nodes, if there is memory for them.
+    pub fn nodes(&self, spacing: f64, context: &Context) -> Result<MapGrid> {
         let region = places::map_grid(self.extent, spacing)?;
         // A first, rough test, since the exact one looks at every column.
         let resources = context.shared.resources;
@@ -69,9 +76,24 @@ impl Region {
             resources.memory_per_rank.unwrap_or(1e13),
             &what,
         )?;
+        Ok(region)
+    }
 
+    /// The zones for this top `frequency`, whose junctions keep clear of the grid depths of point sources.
+    pub fn grid(
+        &self,
+        earth: &Earth,
+        region: MapGrid,
+        frequency: f64,
+        point_depths: &[f64],
+    ) -> Result<Grid> {
+        let bent_to = earth
+            .relief
+            .as_ref()
+            .map_or(0.0, |relief| relief.fade.depth + LEVEL_CELLS * region.x.spacing);
         let absorbing_cells = self.section.or("absorbing_cells", 12).whole(5..=200)?;
-        let uniform = Grid::new(region, self.depth, absorbing_cells, &[]);
+        let uniform =
+            Grid::new(region, self.depth.max(bent_to), absorbing_cells, &[]).bent_to(earth);
         if !self.coarsens()? {
             return Ok(uniform);
         }

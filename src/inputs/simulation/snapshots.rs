@@ -21,24 +21,27 @@ fn read_end(line: &Section, key: &str, grid: &Grid, context: &mut Context) -> Re
 fn read_cross_section(
     setting: &Setting,
     grid: &Grid,
+    water: f64,
     spacing: f64,
     context: &mut Context,
 ) -> Result<SnapshotPlane> {
     let line = setting.section(&["from", "to", "depth_m"])?;
     let from = read_end(&line, "from", grid, context)?;
     let to = read_end(&line, "to", grid, context)?;
-    let depth = line.or("depth_m", grid.depth).between(0.0, grid.depth)?;
+    let depth = line.or("depth_m", water + grid.depth).between(0.0, water + grid.depth)?;
     if distance(from, to) < spacing {
         return Err(line
             .error("the section is shorter than the snapshots' spacing")
             .help("move its ends apart"));
     }
-    Ok(SnapshotPlane::cross_section(from, to, depth, spacing))
+    Ok(SnapshotPlane::cross_section(from, to, [-water, depth - water], spacing))
 }
 
+/// Sections begin at the top of the `water`, if the job's depths count from there; else that is 0.
 pub fn read(
     setting: &Setting,
     grid: &Grid,
+    water: f64,
     timing: &Timing,
     context: &mut Context,
 ) -> Result<Snapshots> {
@@ -55,7 +58,7 @@ pub fn read(
         planes.push(SnapshotPlane::surface(&grid.region, spacing));
     }
     if let Some(list) = section.get("sections") {
-        planes.extend(list.each(|line| read_cross_section(line, grid, spacing, context))?);
+        planes.extend(list.each(|line| read_cross_section(line, grid, water, spacing, context))?);
     }
     if planes.is_empty() {
         return Err(setting

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::basin::Terrain;
 use crate::error::Result;
 use crate::formats::settings::Setting;
 use crate::geo::MapGrid;
@@ -12,6 +13,7 @@ use crate::results::axes::read_map_axes;
 use crate::results::compare::COMPARISONS;
 use crate::results::oscillators::{DAMPING, PERIOD};
 use crate::results::simulate::{BAND_HIGH, BAND_LOW, MAX_FREQUENCY};
+use crate::results::terrain::read_terrain;
 
 /// The frequencies that the maps hold, in Hz.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -31,6 +33,7 @@ pub struct StoredMaps {
     pub band: MapBand,
     /// By the variable's name.
     pub maps: BTreeMap<String, Vec<f64>>,
+    pub terrain: Option<Terrain>,
 }
 
 impl StoredMaps {
@@ -52,6 +55,7 @@ impl StoredMaps {
                 high: result.number_attribute(BAND_HIGH),
             },
             maps,
+            terrain: read_terrain(&result).map_err(|error| error.at(setting.place()))?,
         })
     }
 }

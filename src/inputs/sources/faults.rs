@@ -1,6 +1,9 @@
 //! A rectangle of uniform slip, and the characterised fault of Irikura's recipe.
 
-use super::keys::{MECHANISM_KEYS, MOMENT_KEYS, SourceRegion, mechanism, moment, optional_moment};
+use super::keys::{
+    MECHANISM_KEYS, MOMENT_KEYS, SourceRegion, TOP_LEVEL_KEYS, depth_of, mechanism, moment,
+    optional_moment,
+};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::formats::table::units::{GROUND_DENSITY, WAVE_SPEED};
@@ -12,14 +15,14 @@ use crate::rupture::{
     SourceModel, Subfault, moment_of_area, uniform_crack,
 };
 
-const SIZE_KEYS: [&str; 3] = ["top_depth_m", "length_m", "width_m"];
+const SIZE_KEYS: [&str; 4] = [TOP_LEVEL_KEYS[0], TOP_LEVEL_KEYS[1], "length_m", "width_m"];
 const PLACE_KEYS: [&str; 2] = ["along_strike_m", "down_dip_m"];
 const RUPTURE_KEYS: [&str; 4] = ["kind", "hypocenter", "rupture_speed_m_s", "moment_rate"];
 
 fn plane(section: &Section, context: &mut Context) -> Result<Rectangle> {
     let [x, y] = context.position(section)?;
 
-    let top = [x, y, section.need("top_depth_m")?.non_negative()?];
+    let top = [x, y, depth_of(section, TOP_LEVEL_KEYS)?];
     let length = section.need("length_m")?.between(1e-3, 2e6)?;
     let width = section.need("width_m")?.between(1e-3, 2e6)?;
     Ok(Rectangle { top, length, width, mechanism: mechanism(section)? })
@@ -47,7 +50,7 @@ pub fn rectangle(
         hypocenter: plane.position(start),
         speed: source.need("rupture_speed_m_s")?.believable(&WAVE_SPEED)?,
     };
-    let rigidity = region.earth.layer_at(plane.centre()).rigidity();
+    let rigidity = region.frame.layer_at(plane.centre()).rigidity();
     let crack = uniform_crack(&plane, moment, rigidity, front.speed);
     let shape = source_time_function::read(&source.need("moment_rate")?, Role::Slip(&crack))?;
     Ok(SourceModel::Rupture(vec![Subfault::swept(plane, moment, front, shape)]))
@@ -79,11 +82,18 @@ pub fn recipe(
     let own = ["segments", "asperity_area_ratio", "vs_m_s", "density_kg_m3"];
     let source = setting.section(&[&RUPTURE_KEYS[..], &MOMENT_KEYS, &own].concat())?;
     let segments = source.need("segments")?.each(|setting| segment(setting, context))?;
+    let has_depth = |segment: &Setting| segment.child(TOP_LEVEL_KEYS[0]).is_some();
+    let listed = source.need("segments")?.children();
+    if let Some(other) = listed.iter().find(|own| has_depth(own) != has_depth(&listed[0])) {
+        return Err(other
+            .error("some segments have a depth, and others an elevation")
+            .help("give all the same one"));
+    }
     let start = source
         .or("hypocenter", toml::Table::new())
         .section(&[&PLACE_KEYS[..], &["segment"]].concat())?;
     let first = segments[start.or("segment", 1).whole(1..=segments.len())? - 1].plane;
-    let rock = region.earth.layer_at(first.centre());
+    let rock = region.frame.layer_at(first.centre());
     let shear_speed = source.or("vs_m_s", rock.vs).believable(&WAVE_SPEED)?;
     let speed = source
         .or("rupture_speed_m_s", RUPTURE_SPEED_OVER_VS * shear_speed)

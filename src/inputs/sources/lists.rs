@@ -11,7 +11,7 @@ use crate::inputs::context::Context;
 use crate::inputs::source_time_function::{self, Role};
 use crate::rupture::{PointSource, SourceModel, TimedPoint};
 
-const LIST_KEYS: [&str; 3] = ["kind", "file", "delay_s"];
+const LIST_KEYS: [&str; 4] = ["kind", "file", "datum", "delay_s"];
 const CATALOGUE_KEYS: [&str; 2] = ["event", "moment_rate"];
 /// The events that a message names.
 const MOST_NAMED: usize = 5;
@@ -107,7 +107,7 @@ impl SourceList {
                 .locate(point.place, in_degrees)
                 .map_err(|error| error.on_line(path, point.line))?;
             let position = [x, y, point.depth];
-            let rock = region.earth.layer_at([x, y, point.depth.max(0.0)]);
+            let rock = region.frame.layer_at([x, y, point.depth]);
             let turn =
                 if in_degrees { -context.convergence(point.place).to_radians() } else { 0.0 };
             let scale = if point.is_potency { rock.rigidity() } else { 1.0 };

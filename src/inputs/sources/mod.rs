@@ -9,6 +9,7 @@ mod lists;
 mod points;
 mod slip_files;
 
+use crate::basin::{Datum, EarthFrame};
 use crate::error::Result;
 use crate::formats::ruptures::FORMATS;
 use crate::formats::ruptures::format::RuptureReader;
@@ -44,6 +45,8 @@ pub struct JobSource {
     /// Where the job gives it.
     pub place: String,
     pub model: SourceModel,
+    /// What its depths count from.
+    pub datum: Datum,
 }
 
 /// All kinds, with those of `FORMATS` together and in its order.
@@ -72,6 +75,8 @@ pub fn read(
 ) -> Result<Vec<JobSource>> {
     let kinds = all_kinds();
     setting.each(|source| {
+        let datum = keys::own_datum(source)?.unwrap_or(region.frame.datum);
+        let region = &SourceRegion { frame: EarthFrame { datum, ..region.frame }, ..*region };
         let model = match source.variant("kind", &kinds)? {
             SourceKind::WithOwnKeys(read) => read(source, region, context),
             SourceKind::File(RuptureReader::Slip(read)) => {
@@ -82,6 +87,6 @@ pub fn read(
             }
         };
         let place = source.place().to_owned();
-        Ok(JobSource { model: model.map_err(|error| error.at(&place))?, place })
+        Ok(JobSource { model: model.map_err(|error| error.at(&place))?, place, datum })
     })
 }

@@ -1,6 +1,8 @@
 //! Sources at a point, and the plane wave.
 
-use super::keys::{MECHANISM_KEYS, MOMENT_KEYS, SourceRegion, mechanism, moment};
+use super::keys::{
+    MECHANISM_KEYS, MOMENT_KEYS, POINT_LEVEL_KEYS, SourceRegion, depth_of, mechanism, moment,
+};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::inputs::context::Context;
@@ -32,7 +34,8 @@ fn at_point(
     context: &mut Context,
     load: fn(&Section) -> Result<Load>,
 ) -> Result<SourceModel> {
-    let source = setting.section(&[&["kind", "depth_m"], &POSITION_KEYS[..], keys].concat())?;
+    let source =
+        setting.section(&[&["kind"], &POINT_LEVEL_KEYS[..], &POSITION_KEYS[..], keys].concat())?;
     let [x, y] = context.position(&source)?;
     let load = load(&source)?;
     let shape = match load {
@@ -41,7 +44,7 @@ fn at_point(
         }
         _ => source_time_function::read(&source.need("time_function")?, Role::ForceOrWave)?,
     };
-    let position = [x, y, source.need("depth_m")?.non_negative()?];
+    let position = [x, y, depth_of(&source, POINT_LEVEL_KEYS)?];
     let point = PointSource { position, load, delay: 0.0 };
     Ok(SourceModel::Points(vec![TimedPoint { point, shape }]))
 }
@@ -76,8 +79,13 @@ pub fn plane_wave(
     region: &SourceRegion,
     _: &mut Context,
 ) -> Result<SourceModel> {
-    let source = setting.section(&["kind", "depth_m", "velocity_m_s", "time_function"])?;
-    let position = [0.0, 0.0, source.or("depth_m", 0.8 * region.depth).between(0.0, region.depth)?];
+    let source =
+        setting.section(&["kind", "depth_m", "elevation_m", "velocity_m_s", "time_function"])?;
+    let depth = match source.get("elevation_m") {
+        Some(_) => depth_of(&source, POINT_LEVEL_KEYS)?,
+        None => source.or("depth_m", 0.8 * region.depth).between(0.0, region.depth)?,
+    };
+    let position = [0.0, 0.0, depth];
     let point = PointSource {
         position,
         load: Load::PlaneWave(vector(&source.need("velocity_m_s")?)?),

@@ -83,9 +83,8 @@ fn place(
             f64::INFINITY
         });
         let [x, y, depth] = plane.centre();
-        let rigidity = patch
-            .rigidity
-            .unwrap_or_else(|| region.earth.layer_at([x, y, depth.max(0.0)]).rigidity());
+        let rigidity =
+            patch.rigidity.unwrap_or_else(|| region.frame.layer_at([x, y, depth]).rigidity());
         let mut subfault = Subfault {
             plane,
             moment: rigidity * patch.slip * plane.area(),
@@ -117,7 +116,7 @@ pub fn slip_file(
     region: &SourceRegion,
     context: &mut Context,
 ) -> Result<SourceModel> {
-    let source = setting.section(&[&["kind", "file"], &MOMENT_KEYS[..]].concat())?;
+    let source = setting.section(&[&["kind", "file", "datum"], &MOMENT_KEYS[..]].concat())?;
     let file = context.text(&source.need("file")?)?;
     let model = read(&file, &mut context.warnings)?;
     place(model, &file, &source, region, context)
@@ -125,7 +124,7 @@ pub fn slip_file(
 
 pub fn fsp(setting: &Setting, region: &SourceRegion, context: &mut Context) -> Result<SourceModel> {
     let own = ["kind", "file", "rake_deg", "rise_time_s", "rupture_speed_m_s", "window_shift_s"];
-    let source = setting.section(&[&own, &MOMENT_KEYS[..]].concat())?;
+    let source = setting.section(&[&own, &MOMENT_KEYS[..], &["datum"]].concat())?;
     let overrides = fsp::Overrides {
         rake: source.optional("rake_deg", |rake| rake.between(-360.0, 360.0))?,
         rise_time: source.optional("rise_time_s", Setting::positive)?,

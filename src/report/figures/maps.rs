@@ -1,5 +1,6 @@
 //! Maps of grids and of sites, and cross-sections of a basin.
 
+use super::terrain::add_terrain;
 use crate::plot::{BLACK, Colours, INKS, Image, Plot, PlotAxis, Points, points};
 use crate::report::stored::{Stored, unit_text};
 use crate::results::anomalies::{GRAVITY, STATION, STATION_X, STATION_Y};
@@ -63,8 +64,9 @@ fn lies_under(subfault: &SubfaultCorners, other: &SubfaultCorners) -> bool {
     other_depth < depth && other_bottom.iter().zip(start).all(|(a, b)| (a - b).abs() < reach)
 }
 
-/// The sites, and the top edge of the faults.
+/// The relief, the coast, the sites, and the top edge of the faults.
 pub fn add_landmarks(plot: &mut Plot, result: &Stored) {
+    add_terrain(plot, result);
     let subfaults = subfaults(result);
     let mut trace = Points::new();
     for subfault in subfaults.iter().take(MOST_MARKED) {

@@ -6,6 +6,7 @@ mod profiles;
 mod records;
 mod section;
 mod shaking;
+mod terrain;
 
 use super::stored::Stored;
 use crate::plot::Plot;

@@ -19,6 +19,24 @@ const MOST_FAULTS: usize = 4;
 const MOST_SECTIONS: usize = 4;
 const MOST_PARAMETERS: usize = 8;
 
+/// The water's, at the receivers that have one.
+fn pressures(result: &Stored) -> Option<Plot> {
+    let times = result.all(&TIME);
+    let has_one = |&receiver: &usize| {
+        result.part(&PRESSURE, &[receiver]).first().is_some_and(|own| own.is_finite())
+    };
+    let mut plot = Plot::new(
+        "pressure of the water",
+        PlotAxis::linear("time (s)"),
+        PlotAxis::linear("pressure (Pa)"),
+    );
+    for (receiver, ink) in (0..result.length(&RECEIVER)).filter(has_one).zip(INKS) {
+        plot.line(points(times, result.part(&PRESSURE, &[receiver])), ink, 0.8)
+            .named(&result.text(&RECEIVER, receiver));
+    }
+    (!plot.is_empty()).then_some(plot)
+}
+
 /// A figure for each component, with all traces on one scale.
 fn seismograms(result: &Stored, variable: &Definition) -> Vec<Plot> {
     let times = result.all(&TIME);
@@ -191,6 +209,7 @@ pub fn simulation(result: &Stored) -> Vec<Plot> {
     for variable in [&VELOCITY, &DISPLACEMENT, &ACCELERATION] {
         plots.extend(seismograms(result, variable));
     }
+    plots.extend(pressures(result));
     plots
 }
 

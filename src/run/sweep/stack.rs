@@ -5,6 +5,7 @@ use crate::results::axes::{MEMBER, is_map};
 use crate::results::dataset::{Dataset, Values, Variable};
 use crate::results::simulate::PGV_TIME;
 use crate::results::sweep::PERCENTILES;
+use crate::results::terrain::GROUND_ELEVATION;
 use crate::signal::quantile;
 
 /// A variable with more values than this, over all members, is kept in single precision.
@@ -182,7 +183,10 @@ pub fn add_step(
             like.dimensions.iter().map(|axis| format!("{prefix}{axis}")).collect();
         let values =
             stack.stacked(&dimensions.iter().map(|axis| summary.length(axis)).collect::<Vec<_>>());
-        if of_shaking && is_map(like) && like.name != PGV_TIME.name {
+        if of_shaking
+            && is_map(like)
+            && ![PGV_TIME.name, GROUND_ELEVATION.name].contains(&&*like.name)
+        {
             match &values {
                 Values::Single(all) if !axes_differ => {
                     stack.add_percentiles(summary, &name, &dimensions, all)

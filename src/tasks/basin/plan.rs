@@ -2,14 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::basin::BasinModel;
+use crate::basin::{BasinModel, Terrain};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
 use crate::geo::MapGrid;
 use crate::inputs::context::Context;
 use crate::inputs::earth::background::{self, Background};
+use crate::inputs::earth::basin_ground;
 use crate::inputs::earth::evidence::InterfaceData;
 use crate::inputs::earth::imported;
+use crate::inputs::earth::topography::{self, Topography};
 use crate::inputs::layers::floor;
 
 const KEYS: [&str; 8] =
@@ -44,30 +46,41 @@ pub struct BuildBasin {
     pub origin: ModelOrigin,
     pub background: Option<Background>,
     pub min_vs: Option<f64>,
+    /// On the whole grid, unless the ground is flat and dry.
+    pub terrain: Option<Terrain>,
 }
 
-fn read_origin(step: &Section, grid: MapGrid, context: &mut Context) -> Result<ModelOrigin> {
+/// With the ground of an import.
+fn read_origin(
+    step: &Section,
+    grid: MapGrid,
+    ground: Option<&Topography>,
+    context: &mut Context,
+) -> Result<(ModelOrigin, Option<Terrain>)> {
     let Some(setting) = step.get("import") else {
-        return Ok(ModelOrigin::Fitted(Box::new(InterfaceData::read(step, grid, context)?)));
+        let data = InterfaceData::read(step, grid, ground, context)?;
+        return Ok((ModelOrigin::Fitted(Box::new(data)), None));
     };
     if let Some(idle) = FIT_KEYS.iter().find_map(|key| step.get(key)) {
         return Err(idle
             .error(format!("`{}` has no effect on an imported model", idle.key()))
             .help("remove it, or give the import as the `background` of a fitted model"));
     }
-    Ok(ModelOrigin::Imported(imported::import(&setting, step, &grid, context)?))
+    let imported = imported::import(&setting, step, &grid, context)?;
+    Ok((ModelOrigin::Imported(imported.model), imported.terrain))
 }
 
 impl BuildBasin {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
-        let step = step.section(&[&KEYS[..], &FIT_KEYS].concat())?;
+        let step = step.section(&[&KEYS[..], &FIT_KEYS, &topography::KEYS].concat())?;
         let grid = step.need("grid")?;
         // Results on file bring their projection, which the grid may need.
         for source in ["profiles", "basement"].into_iter().filter_map(|key| step.get(key)) {
             context.adopt_projection(&source)?;
         }
         let grid = context.grid(&grid, 128.0)?;
-        let origin = read_origin(&step, grid, context)?;
+        let named = basin_ground::named(&step, &grid, context)?;
+        let (origin, imported) = read_origin(&step, grid, named.as_ref(), context)?;
         let fades = matches!(origin, ModelOrigin::Fitted(_))
             || step.get("background").is_some()
             || step.get("taper_m").is_some();
@@ -76,7 +89,14 @@ impl BuildBasin {
         } else {
             f64::INFINITY
         };
-        let mut plan = Self { grid, taper, origin, background: None, min_vs: floor::read(&step)? };
+        let mut plan = Self {
+            grid,
+            taper,
+            origin,
+            background: None,
+            min_vs: floor::read(&step)?,
+            terrain: None,
+        };
         if let Some(setting) = step.get("background") {
             let bedrock = plan.stand_in().earth.profile(grid.position(0)).bottom().material;
             plan.background =
@@ -84,6 +104,9 @@ impl BuildBasin {
         } else if let Some(idle) = step.get("margin_m") {
             return Err(idle.error("`margin_m` needs `background`").help("add one, or remove it"));
         }
+        let regional = plan.background.as_mut().and_then(|own| own.terrain.take());
+        plan.terrain =
+            basin_ground::read(&step, named, regional.or(imported), plan.whole_grid(), context)?;
         Ok(plan)
     }
 

@@ -13,6 +13,7 @@ use crate::results::basin::*;
 use crate::results::dataset::{Dataset, Values};
 use crate::results::definition::Definition;
 use crate::results::earth::{layers_dataset, put_interface_maps, put_parts};
+use crate::results::terrain::put_terrain;
 
 /// `bedrock` is the index of its interface, by default the last.
 fn model_dataset(model: &BasinModel, bedrock: Option<usize>, is_imported: bool) -> Dataset {
@@ -68,6 +69,9 @@ pub fn dataset(
         model_dataset(&model, bedrock, matches!(plan.origin, ModelOrigin::Imported(_)));
     if let Some(deviations) = deviations {
         put_interface_maps(&mut result, &INTERFACE_DEPTH_STD, &deviations);
+    }
+    if let Some(terrain) = &plan.terrain {
+        put_terrain(&mut result, terrain);
     }
     let Some((report, thicknesses)) = raised else { return (result, None) };
     result.put(&RAISED_THICKNESS, thicknesses);

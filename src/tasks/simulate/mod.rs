@@ -29,6 +29,7 @@ impl Task for Simulate {
         let simulation = &self.simulation;
         let mut description =
             estimate::summary(simulation, self.points_per_wavelength, resources.ranks);
+        description.extend(self.ground_change.map(|change| change.description()));
         description.extend(self.floor.as_ref().map(|floor| floor.description()));
         // The solver counts the velocity, but not the other kinds, nor those on true north.
         let variables = (1 + self.derived.len()) * (1 + usize::from(self.projection.is_some()));

@@ -2,17 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::basin::Terrain;
 use crate::error::Result;
 use crate::formats::records::Kinematic;
 use crate::formats::settings::Setting;
 use crate::geo::Projection;
 use crate::inputs::context::Context;
+use crate::inputs::earth::simulated::EarthTop;
 use crate::inputs::earth::simulated::{self, SimulatedEarth};
+use crate::inputs::earth::topography;
 use crate::inputs::layers::floor::FloorReport;
 use crate::inputs::simulation::discretisation::Discretisation;
+use crate::inputs::simulation::ground::{GroundChange, SimulatedGround};
 use crate::inputs::simulation::{maps, receivers, seismograms, snapshots};
 use crate::inputs::sources::{self, JobSource, SourceRegion};
-use crate::rupture::SubfaultSummary;
+use crate::rupture::{Source, SubfaultSummary};
 use crate::wave::{Simulation, discretise, source_warnings};
 
 const KEYS: [&str; 13] = [
@@ -36,6 +40,12 @@ pub struct Simulate {
     pub simulation: Simulation,
     /// None where the receivers are only numbered.
     pub receiver_names: Option<Vec<String>>,
+    /// x, y and the depth below the job's datum, like the other depths here.
+    pub receiver_places: Vec<[f64; 3]>,
+    pub receiver_elevations: Vec<f64>,
+    /// On the region's nodes, unless the job's ground is flat and dry.
+    pub terrain: Option<Terrain>,
+    pub ground_change: Option<GroundChange>,
     /// The kinds of seismogram beside the velocity.
     pub derived: Vec<Kinematic>,
     /// The samples by which the solver's clock runs ahead of the job's.
@@ -48,24 +58,28 @@ pub struct Simulate {
     pub floor: Option<FloorReport>,
 }
 
-impl Simulate {
-    pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
-        let step = step.section(&[&KEYS[..], &simulated::KEYS].concat())?;
-        let (SimulatedEarth { earth, provisional, floor }, region) =
-            simulated::read(&step, context)?;
-        let source_region = SourceRegion { earth: &earth, depth: region.depth };
-        let given = sources::read(&step.need("sources")?, &source_region, context)?;
-        let point_depths: Vec<f64> =
-            given.iter().flat_map(|source| source.model.point_depths()).collect();
-        let discretisation =
-            Discretisation::read(&step, &region, &earth, provisional, &point_depths, context)?;
-        let grid = &discretisation.grid;
-        let duration = step.need("duration_s")?.between(1e-6, 1e6)?;
+/// The sources on the grid, and as the result records them.
+struct PlacedSources {
+    sources: Vec<Source>,
+    subfaults: Vec<SubfaultSummary>,
+    hypocenter: Option<[f64; 3]>,
+}
 
+impl PlacedSources {
+    fn new(
+        given: &[JobSource],
+        ground: &SimulatedGround,
+        Discretisation { grid, band_edge, .. }: &Discretisation,
+        duration: f64,
+        provisional: bool,
+        context: &mut Context,
+    ) -> Result<Self> {
         let mut sources = Vec::new();
         let mut subfaults = Vec::new();
-        for JobSource { place, model } in &given {
-            let discrete = discretise(model, &earth, grid, discretisation.band_edge, duration)
+        let mut onsets = Vec::new();
+        for JobSource { place, model, datum } in given {
+            let frame = ground.frame(*datum);
+            let discrete = discretise(model, &frame, grid, *band_edge, duration)
                 .map_err(|error| error.at(place))?;
             if !provisional {
                 for warning in discrete.warnings {
@@ -73,13 +87,56 @@ impl Simulate {
                 }
             }
             sources.extend(discrete.sources);
-            subfaults.extend(model.summaries(|position| earth.layer_at(position)));
+            let in_job =
+                |position| ground.terrain.below_datum(frame.below_ground(position), ground.datum);
+            for mut summary in model.summaries(|position| frame.layer_at(position)) {
+                summary.plane.top = in_job(summary.plane.top);
+                subfaults.push(summary);
+            }
+            onsets.extend(model.onset().map(|onset| (onset.time, in_job(onset.position))));
         }
-        let onsets = given.iter().filter_map(|source| source.model.onset());
-        let first_onset = onsets.min_by(|a, b| a.time.total_cmp(&b.time));
+        let first = onsets.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b));
+        Ok(Self { sources, subfaults, hypocenter: first.map(|(_, position)| position) })
+    }
+}
+
+impl Simulate {
+    pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
+        let step = step.section(&[&KEYS[..], &simulated::KEYS, &topography::KEYS].concat())?;
+        let (SimulatedEarth { earth, top, provisional, floor }, region) =
+            simulated::read(&step, context)?;
+        let frequency = step.need("max_frequency_hz")?.between(1e-4, 1e5)?;
+        let grid_setting = step.need("grid")?;
+        let ground = SimulatedGround::new(earth, &top, &region, frequency, context)
+            .map_err(|error| error.at(grid_setting.place()))?;
+        let in_job = |below_ground| ground.terrain.below_datum(below_ground, ground.datum);
+        // Not zero in a layered model that begins with water.
+        let [_, _, ground_depth] = in_job([0.0; 3]);
+        let source_region =
+            SourceRegion { frame: ground.frame(ground.datum), depth: ground_depth + region.depth };
+        let given = sources::read(&step.need("sources")?, &source_region, context)?;
+        let depths_of = |source: &JobSource| {
+            source.model.point_depths(|own| ground.frame(source.datum).on_grid(own))
+        };
+        let point_depths: Vec<f64> = given.iter().flat_map(depths_of).collect();
+        let discretisation = Discretisation::read(
+            &step,
+            &region,
+            &ground,
+            frequency,
+            provisional,
+            &point_depths,
+            context,
+        )?;
+        let grid = &discretisation.grid;
+        let duration = step.need("duration_s")?.between(1e-6, 1e6)?;
+        let PlacedSources { sources, subfaults, hypocenter } =
+            PlacedSources::new(&given, &ground, &discretisation, duration, provisional, context)?;
 
         let receivers = step
-            .optional("receivers", |setting| receivers::read(setting, grid, context))?
+            .optional("receivers", |setting| {
+                receivers::read(setting, grid, &top, &ground, context)
+            })?
             .unwrap_or_default();
         let timing = discretisation.timing(&step, duration, &sources)?;
         let measures = step
@@ -87,16 +144,22 @@ impl Simulate {
                 maps::read(setting, &timing, discretisation.frequency, context)
             })?
             .unwrap_or_default();
-        let snapshots =
-            step.optional("snapshots", |setting| snapshots::read(setting, grid, &timing, context))?;
+        let snapshots = step.optional("snapshots", |setting| {
+            snapshots::read(setting, grid, ground_depth, &timing, context)
+        })?;
+        let receiver_places = receivers.positions.iter().copied().map(in_job).collect();
+        let elevation = |&[x, y, depth]: &[f64; 3]| ground.terrain.elevation([x, y]) - depth;
+        let receiver_elevations = receivers.positions.iter().map(elevation).collect();
+        let terrain =
+            (!matches!(top, EarthTop::Flat)).then(|| ground.terrain.on_nodes(grid.region));
         let mut simulation = Simulation {
-            earth,
+            receivers: receivers.positions.iter().map(|own| ground.earth.on_grid(*own)).collect(),
+            earth: ground.earth,
             grid: discretisation.grid,
             attenuation: discretisation.attenuation,
             timing,
             frequency: discretisation.frequency,
             sources,
-            receivers: receivers.positions,
             measures,
             snapshots,
         };
@@ -110,10 +173,14 @@ impl Simulate {
         Ok(Self {
             simulation,
             receiver_names: receivers.names,
+            receiver_places,
+            receiver_elevations,
+            terrain,
+            ground_change: ground.change,
             derived,
             lead,
             projection: context.shared.map.projection(),
-            hypocenter: first_onset.map(|onset| onset.position),
+            hypocenter,
             subfaults,
             points_per_wavelength: discretisation.points_per_wavelength,
             floor,

@@ -11,6 +11,7 @@ use crate::results::dataset::{Dataset, Values};
 use crate::results::definition::Definition;
 use crate::results::oscillators::add_spectral_axes;
 use crate::results::simulate::*;
+use crate::results::terrain::put_terrain;
 use crate::rupture::SubfaultSummary;
 use crate::signal::Measures;
 use crate::wave::{Calculus, GroundMotion, ShakingMaps, Simulation, on_true_north};
@@ -81,10 +82,13 @@ fn put_maps(result: &mut Dataset, plan: &Simulate, maps: ShakingMaps) {
 
 /// Adds the receivers' places, and gives the grid's convergence at each if the job has a projection.
 fn put_receivers(result: &mut Dataset, plan: &Simulate) -> Option<Vec<f64>> {
-    let receivers = &plan.simulation.receivers;
+    let receivers = &plan.receiver_places;
     let names = plan.receiver_names.clone().map_or(Values::numbered(receivers.len()), Values::Text);
     result.put_axis(&RECEIVER, names);
     put_coordinates(result, [&RECEIVER_X, &RECEIVER_Y, &RECEIVER_DEPTH], receivers);
+    if plan.terrain.is_some() {
+        result.put(&RECEIVER_ELEVATION, plan.receiver_elevations.clone());
+    }
 
     let projection = plan.projection?;
     let positions: Vec<[f64; 2]> = receivers.iter().map(|&[x, y, _]| [x, y]).collect();
@@ -122,6 +126,20 @@ fn put_seismograms(result: &mut Dataset, plan: &Simulate, recorded: &[f32]) {
     }
 }
 
+/// `recorded` is that of the receivers that have one, by the solver's time.
+fn put_pressure(result: &mut Dataset, plan: &Simulate, recorded: &[f32]) {
+    let simulation = &plan.simulation;
+    let samples = simulation.timing.samples;
+    let mut traces = recorded.chunks(samples);
+    let none = vec![f32::NAN; samples];
+    let mut pressure = Vec::new();
+    for &position in &simulation.receivers {
+        let own = if simulation.has_pressure(position) { traces.next() } else { None };
+        pressure.extend_from_slice(&own.unwrap_or(&none)[plan.lead..]);
+    }
+    result.put(&PRESSURE, pressure);
+}
+
 /// Names the place where the earthquake begins, from which seismograms count their distances.
 fn put_hypocenter(result: &mut Dataset, plan: &Simulate) {
     let Some([x, y, depth]) = plan.hypocenter else { return };
@@ -153,6 +171,15 @@ pub fn dataset(plan: &Simulate, motion: GroundMotion) -> Dataset {
     put_maps(&mut result, plan, motion.maps);
     if !receivers.is_empty() {
         put_seismograms(&mut result, plan, &motion.seismograms);
+    }
+    if !motion.pressures.is_empty() {
+        put_pressure(&mut result, plan, &motion.pressures);
+    }
+    if let Some(terrain) = &plan.terrain {
+        put_terrain(&mut result, terrain);
+    }
+    if let Some(change) = &plan.ground_change {
+        change.record(&mut result);
     }
     put_hypocenter(&mut result, plan);
     if !plan.subfaults.is_empty() {

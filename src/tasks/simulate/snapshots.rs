@@ -1,5 +1,6 @@
 //! Copying the snapshots of a run from its checkpoints into its result.
 
+use crate::basin::Terrain;
 use crate::checkpoint::Journal;
 use crate::error::{Error, Result};
 use crate::formats::netcdf::Draft;
@@ -26,7 +27,11 @@ fn surface_variables(plane: &SnapshotPlane) -> PlaneVariables {
     PlaneVariables { axes, velocity }
 }
 
-fn section_variables(plane: &SnapshotPlane, number: usize) -> PlaneVariables {
+fn section_variables(
+    plane: &SnapshotPlane,
+    number: usize,
+    terrain: Option<&Terrain>,
+) -> PlaneVariables {
     let [x, y, _] = plane.origin;
     let [east, north, _] = plane.column_step;
     let mut axes = Dataset::default();
@@ -34,6 +39,10 @@ fn section_variables(plane: &SnapshotPlane, number: usize) -> PlaneVariables {
     axes.put_axis(&SECTION_DISTANCE, evenly(0.0, plane.spacing(), plane.columns));
     axes.put(&SECTION_X, evenly(x, east, plane.columns));
     axes.put(&SECTION_Y, evenly(y, north, plane.columns));
+    if let Some(terrain) = terrain {
+        let top = plane.places().take(plane.columns).map(|[x, y, _]| terrain.elevation([x, y]));
+        axes.put(&SECTION_GROUND, top.collect::<Vec<_>>());
+    }
     let mut velocity = Dataset::default().put(&SECTION_VELOCITY, Vec::<f32>::new()).clone();
 
     for (name, _) in &mut axes.dimensions {
@@ -68,7 +77,11 @@ pub fn write(
             surface_variables(plane)
         } else {
             sections += 1;
-            section_variables(plane, sections)
+            section_variables(
+                plane,
+                sections,
+                simulation.earth.relief.as_ref().map(|own| &own.terrain),
+            )
         };
         axes.merge(variables.axes);
         streams.push(variables.velocity);

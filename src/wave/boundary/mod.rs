@@ -4,4 +4,5 @@ pub mod closures;
 pub mod fitted;
 pub mod free_surface;
 pub mod junction;
+pub mod open_surface;
 pub mod pml;

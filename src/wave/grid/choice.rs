@@ -1,7 +1,7 @@
 //! The spacing and the zones that resolve an earth up to a frequency with the fewest cells.
 
 use super::earth_scan::EarthScan;
-use super::zones::{Grid, RATIO};
+use super::zones::{Grid, LEVEL_CELLS, RATIO};
 use crate::basin::Earth;
 use crate::geo::{Axis, MapGrid};
 use crate::wave::boundary::closures::FEWEST_CELLS;
@@ -10,6 +10,8 @@ use crate::wave::grid::indices::Z;
 /// Points per shortest S wavelength of a chosen spacing, and of a coarse zone, where paths are long.
 const CHOSEN_POINTS: f64 = 6.0;
 pub const COARSE_POINTS: f64 = 6.5;
+/// The grid carries a wave well with so many.
+pub const POINTS_WANTED: f64 = 5.0;
 /// Fine cells below the last slow ground, within which its short surface waves die out.
 const CLEARANCE: f64 = 6.0;
 /// A point source, or the deepest part of a strong interface, keeps this many cells of its zone from
@@ -26,6 +28,11 @@ pub fn choose_spacing(earth: &Earth, places: MapGrid, depth: f64, frequency: f64
         spacing = EarthScan::of_columns(earth, places, spacing, depth, 1).slowest
             / (CHOSEN_POINTS * frequency);
     }
+    two_figures(spacing)
+}
+
+/// Rounded down.
+pub fn two_figures(spacing: f64) -> f64 {
     let scale = 10f64.powf(1.0 - spacing.log10().floor());
     (spacing * scale).floor() / scale
 }
@@ -37,6 +44,8 @@ pub fn choose_zones(earth: &Earth, uniform: Grid, frequency: f64, point_sources:
     let depth = uniform.depth;
     let border = (uniform.border / region.x.spacing).round() as usize;
     let scan = EarthScan::new(earth, &uniform);
+    let bent_to =
+        uniform.zones[0].fade.map_or(0.0, |fade| fade.depth + LEVEL_CELLS * region.x.spacing);
     let mut best = uniform;
     let mut upper = Vec::new();
     let obstacles: Vec<f64> =
@@ -48,14 +57,16 @@ pub fn choose_zones(earth: &Earth, uniform: Grid, frequency: f64, point_sources:
             let junction = top + cells as f64 * spacing;
             let near =
                 junction - JUNCTION_DISTANCE * spacing..junction + JUNCTION_DISTANCE * coarse;
-            scan.slowest_below(junction - CLEARANCE * spacing) >= COARSE_POINTS * frequency * coarse
+            junction >= bent_to
+                && scan.slowest_below(junction - CLEARANCE * spacing)
+                    >= COARSE_POINTS * frequency * coarse
                 && !obstacles.iter().any(|depth| near.contains(depth))
         };
         let Some(cells) = (FEWEST_CELLS..((depth - top) / spacing) as usize).find(fits) else {
             return best;
         };
         upper.push(cells);
-        let stacked = Grid::new(region, depth, border, &upper);
+        let stacked = Grid::new(region, depth, border, &upper).bent_to(earth);
         if stacked.cells() > GREATEST_CELL_SHARE * best.cells() {
             return best;
         }

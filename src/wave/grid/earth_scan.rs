@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::zones::Grid;
-use crate::basin::Earth;
+use crate::basin::{Earth, Sea};
 use crate::geo::MapGrid;
 use crate::layered::{Layer, Profile};
 use crate::wave::grid::indices::Z;
@@ -12,6 +12,13 @@ use crate::wave::scheme::difference::{C1, C2_OVER_C1};
 
 /// The share of the Courant-Friedrichs-Lewy (CFL) stability limit that the time step may reach.
 const CFL_SHARE: f64 = 0.95;
+/// What the eigenvalues of a bent grid add to the square of the greatest wavenumber, in units of that along one
+/// axis: for its open surface, for each square of the slope, and for water of the ground's impedance.
+const OF_OPEN_SURFACE: f64 = 0.45;
+const OF_SLOPE: f64 = 0.7;
+const OF_WATER: f64 = 1.8;
+/// The water's own limit is that of ground which is this much faster.
+const WATER_MARGIN: f64 = 1.3;
 /// Across a strong interface, Vs changes by more than this factor.
 const STRONG_CONTRAST: f64 = 1.3;
 /// An interface that lies at one depth under this share of the map is level there.
@@ -36,13 +43,24 @@ pub struct EarthScan {
     bands: Vec<DepthBand>,
     /// For each narrow range of Qp, a material with the greatest Vp and the least Qp found in it.
     fastest: Vec<Layer>,
+    /// The steepest slope of the ground, and the sea with its density over that of the lightest ground.
+    slope: f64,
+    sea: Option<(Sea, f64)>,
 }
 
 impl EarthScan {
     fn empty(height: f64, bands: usize) -> Self {
         let band = DepthBand { least_vs: f64::INFINITY, deepest_interface: 0.0, interfaces: 0 };
         let bands = vec![band; bands];
-        Self { slowest: f64::INFINITY, height, columns: 0, bands, fastest: Vec::new() }
+        Self {
+            slowest: f64::INFINITY,
+            height,
+            columns: 0,
+            bands,
+            fastest: Vec::new(),
+            slope: 0.0,
+            sea: None,
+        }
     }
 
     /// A depth on the border between two bands belongs to the upper.
@@ -149,13 +167,13 @@ impl EarthScan {
         let [x, y, z] = grid.zones[0].axes;
         let rows = grid.coarsest().axes[Z];
         let floor = rows.last() + rows.spacing;
-        Self::of_columns(
-            earth,
-            MapGrid { x, y },
-            z.spacing,
-            floor,
-            (floor / z.spacing).ceil() as usize,
-        )
+        let bands = (floor / z.spacing).ceil() as usize;
+        let lightest = || earth.materials().iter().map(|own| own.density).fold(f64::MAX, f64::min);
+        Self {
+            slope: earth.relief.as_ref().map_or(0.0, |relief| relief.terrain.steepest_slope()),
+            sea: earth.sea().map(|sea| (sea, sea.density / lightest())),
+            ..Self::of_columns(earth, MapGrid { x, y }, z.spacing, floor, bands)
+        }
     }
 
     /// The greatest unrelaxed P-wave speed, in m/s.
@@ -163,7 +181,7 @@ impl EarthScan {
         let materials = self.fastest.iter().map(|layer| attenuation.material(layer));
         materials
             .map(|material| (material.p_modulus[0] / material.density).sqrt())
-            .fold(0.0, f64::max)
+            .fold(self.sea.map_or(0.0, |(sea, _)| WATER_MARGIN * sea.vp), f64::max)
     }
 
     /// The least S-wave speed below a depth that lies between two fine cells, in m/s.
@@ -182,11 +200,19 @@ impl EarthScan {
     }
 
     /// The longest time step that is safely stable: a share of the CFL limit, which is
-    /// h/(√(2 + a²) (9/8 + 1/24) Vp) for cells of width h and height h/a.
+    /// h/(√(2 + a²) (9/8 + 1/24) Vp) for cells of width h and height h/a under flat, dry ground.
     pub fn longest_step(&self, grid: &Grid, attenuation: &Attenuation) -> f64 {
         let top = &grid.zones[0];
         let aspect = top.spacing() / top.top_row_height();
-        CFL_SHARE * top.spacing()
-            / ((2.0 + aspect * aspect).sqrt() * C1 * (1.0 + C2_OVER_C1) * self.fastest(attenuation))
+        let fastest = self.fastest(attenuation);
+        let mut squares = 2.0 + aspect * aspect;
+        if top.fade.is_some() {
+            squares += aspect * aspect * OF_OPEN_SURFACE.max(OF_SLOPE * self.slope.powi(2));
+        }
+        if let Some((sea, density_ratio)) = self.sea {
+            squares +=
+                OF_WATER * aspect * (1.0 + self.slope.powi(2)) * density_ratio * sea.vp / fastest;
+        }
+        CFL_SHARE * top.spacing() / (squares.sqrt() * C1 * (1.0 + C2_OVER_C1) * fastest)
     }
 }

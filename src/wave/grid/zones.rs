@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::thin_rows::{EXTRA_ROWS, ThinRows};
+use crate::basin::{Earth, Fade};
 use crate::error::{Error, Result};
 use crate::geo::{Axis, MapGrid};
 use crate::rupture::ZoneSpacing;
@@ -11,11 +12,16 @@ use crate::wave::grid::indices::{X, Y, Z};
 /// Each zone is this much coarser than the one above.
 pub const RATIO: usize = 3;
 
+/// The level cells that must lie between the end of the bend and a junction or the border.
+pub const LEVEL_CELLS: f64 = 4.0;
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ZoneGrid {
     /// x, y and level, with one spacing. The level is the depth, except in thin rows.
     pub axes: [Axis; 3],
     pub thin_rows: Option<ThinRows>,
+    /// In the top zone under relief or water, whose surface is then that of `open_surface`.
+    pub fade: Option<Fade>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -99,8 +105,11 @@ impl Grid {
                 |cells| cells + 1,
             );
             let rows = Axis { first: top, spacing, count };
-            zones
-                .push(ZoneGrid { axes: [widen(region.x), widen(region.y), rows], thin_rows: None });
+            zones.push(ZoneGrid {
+                axes: [widen(region.x), widen(region.y), rows],
+                thin_rows: None,
+                fade: None,
+            });
             top = rows.last();
         }
         Self { region, depth, border: border as f64 * coarsest, zones }
@@ -113,6 +122,12 @@ impl Grid {
         top.axes[Z].first = thin_rows.level(0.0);
         top.axes[Z].count += EXTRA_ROWS;
         top.thin_rows = Some(thin_rows);
+        self
+    }
+
+    /// The same zones, for an earth that may have relief.
+    pub fn bent_to(mut self, earth: &Earth) -> Self {
+        self.zones[0].fade = earth.relief.as_ref().map(|relief| relief.fade);
         self
     }
 

@@ -10,6 +10,7 @@ use super::lagrange::{POINTS, RowTaps};
 use crate::signal::lagrange;
 use crate::wave::boundary::closures::JUNCTION_MODE;
 use crate::wave::boundary::fitted::*;
+use crate::wave::boundary::open_surface::surface_difference;
 use crate::wave::grid::indices::{NODES, Z};
 use crate::wave::grid::zones::ZoneGrid;
 
@@ -28,7 +29,7 @@ pub enum ContinuousField {
 #[derive(Clone, Copy)]
 pub struct DepthTaps {
     pub rows: RowTaps,
-    /// The weight of h ∂vz/∂z at the surface, which `free_surface` gives. Only vz has one.
+    /// The weight of h ∂vz/∂z at the surface, which `free_surface` gives. Only vz has one, under flat and dry ground.
     pub slope: f64,
 }
 
@@ -81,6 +82,16 @@ impl DepthTaps {
                 slope: 0.0,
             };
         }
+        // On a slope or under water no stress vanishes at the surface, so each is read like a velocity.
+        let quantity = match quantity {
+            ContinuousField::ShearTraction if zone.fade.is_some() => {
+                ContinuousField::VerticalMotion
+            }
+            ContinuousField::NormalTraction if zone.fade.is_some() => {
+                ContinuousField::HorizontalMotion
+            }
+            _ => quantity,
+        };
         let [at_levels, midway] = quantity.fitted();
         let place = (zone.level(depth) - axis.first) / axis.spacing;
         let above = (place + 0.5 * half as f64) as usize;
@@ -110,7 +121,13 @@ impl DepthTaps {
             let part = (place - depth_of(above)) / (depth_of(above + 1) - depth_of(above));
             add(4.0 * part * (1.0 - part), weights, 0, SLOPE_MIDWAY[above]);
         }
-        let slope = if quantity == ContinuousField::VerticalMotion { slope } else { 0.0 };
+        let mut slope = if quantity == ContinuousField::VerticalMotion { slope } else { 0.0 };
+        if zone.fade.is_some() {
+            for (row, weight) in rows.iter_mut().zip(surface_difference()) {
+                *row += slope * weight;
+            }
+            slope = 0.0;
+        }
         Self { rows: RowTaps::from_start(&rows), slope: slope / zone.aspect(axis.first) }
     }
 }
@@ -132,8 +149,11 @@ mod tests {
         ] {
             let parabola = |z: f64| at_surface + 0.7 * z - 0.04 * z * z;
             for depth in (0..=160).map(|n| f64::from(n) / 8.0) {
-                let taps =
-                    DepthTaps::new(&ZoneGrid { axes: [axis; 3], thin_rows: None }, quantity, depth);
+                let taps = DepthTaps::new(
+                    &ZoneGrid { axes: [axis; 3], thin_rows: None, fade: None },
+                    quantity,
+                    depth,
+                );
                 let terms = taps.rows.iter().map(|(k, weight)| {
                     assert!(k + quantity.half() < axis.count);
                     f64::from(weight) * parabola(axis.at(k) + quantity.half() as f64)

@@ -92,10 +92,23 @@ impl<'a> CellColumns<'a> {
     }
 }
 
+/// How a bent grid lies at a cell.
+#[derive(Clone, Copy)]
+pub struct Tilt {
+    /// The change of the grid depth along x and y, at a constant elevation.
+    pub slopes: [f64; 2],
+    pub stretch: f64,
+}
+
+impl Tilt {
+    pub const NONE: Self = Self { slopes: [0.0; 2], stretch: 1.0 };
+}
+
 pub struct Cell<'a> {
     samples: CellColumns<'a>,
     half: usize,
     row: usize,
+    /// Whether σzz is zero in it.
     on_surface: bool,
     relaxed: Laminate,
     /// What the exchange between rows in `column` changes. It is the same at every level of relaxation, so that no cell
@@ -111,6 +124,7 @@ fn normal(
     vertical: &VerticalOperator,
     half: usize,
     row: usize,
+    tilt: Tilt,
 ) -> [f64; 3] {
     let [top, bottom] = vertical.cells[half][row];
     let axis = vertical.axis;
@@ -121,10 +135,11 @@ fn normal(
             .min(axis.last() - axis.spacing)
             .max(axis.first + axis.spacing);
         let [sw, se, nw, ne] = quarters.map(|quarter| quarter.smoothed(level, axis.spacing));
+        let down = 0.25 * vertical.aspect(half, row) * (sw.slope + se.slope + nw.slope + ne.slope);
         let gradient = [
-            (se.value - sw.value) + (ne.value - nw.value),
-            (nw.value - sw.value) + (ne.value - se.value),
-            0.25 * vertical.aspect(half, row) * (sw.slope + se.slope + nw.slope + ne.slope),
+            (se.value - sw.value) + (ne.value - nw.value) + tilt.slopes[X] * down,
+            (nw.value - sw.value) + (ne.value - se.value) + tilt.slopes[Y] * down,
+            down / tilt.stretch,
         ];
         let weight = length(gradient).copysign((0..3).map(|n| sum[n] * gradient[n]).sum());
         sum = std::array::from_fn(|n| sum[n] + weight * gradient[n]);
@@ -147,7 +162,8 @@ impl<'a> Cell<'a> {
         let relaxed = Laminate::backus(&samples.mean(|column| column.sharp(half, row)));
         let last = samples.quarters[0].plain(half, row).len() - 1;
         let plain = Laminate::backus(&samples.mean(|column| &column.plain(half, row)[last]));
-        let on_surface = half == NODES && row == 0 && vertical.zone.top() == 0.0;
+        let on_surface =
+            half == NODES && row == 0 && vertical.zone.top() == 0.0 && vertical.zone.fade.is_none();
         Self { samples, half, row, on_surface, relaxed, sharpening: relaxed - plain, normal: None }
     }
 
@@ -157,12 +173,14 @@ impl<'a> Cell<'a> {
         vertical: &VerticalOperator,
         half: usize,
         row: usize,
+        tilt: Tilt,
     ) -> Self {
         let mut cell = Self::level(samples, vertical, half, row);
         let anisotropy = cell.relaxed.anisotropy();
         let averages = samples.quarters.map(|quarter| quarter.sharp(half, row));
-        if anisotropy > LEAST_TILT && averages.iter().any(|own| *own != averages[0]) {
-            let normal = normal(samples.quarters, vertical, half, row);
+        let may_dip = || tilt.slopes != [0.0; 2] || averages.iter().any(|own| *own != averages[0]);
+        if anisotropy > LEAST_TILT && may_dip() {
+            let normal = normal(samples.quarters, vertical, half, row, tilt);
             if anisotropy * normal[X].hypot(normal[Y]) > LEAST_TILT {
                 cell.normal = Some(normal);
             }

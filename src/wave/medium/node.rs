@@ -6,16 +6,17 @@
 
 use std::rc::Rc;
 
-use super::cell::{Cell, CellColumns, DipStiffness, NormalLaw};
+use super::cell::{Cell, CellColumns, DipStiffness, NormalLaw, Tilt};
 use super::coefficients::MODULI;
 use super::column::{AveragedColumn, ColumnAverager};
 use super::sampler::{Centres, Sampler};
 use super::scaled::Medium;
+use crate::basin::Relief;
 use crate::signal::extremes;
 use crate::wave::boundary::pml;
 use crate::wave::grid::indices::{X, Y, Z};
 use crate::wave::grid::patch::Patch;
-use crate::wave::grid::zones::Grid;
+use crate::wave::grid::zones::{Grid, ZoneGrid};
 use crate::wave::scheme::difference::C1;
 use crate::wave::scheme::field::{STRESS_STAGGER, VELOCITY_STAGGER, XX, XY, XZ, YZ};
 use crate::wave::scheme::vertical::VerticalOperator;
@@ -60,12 +61,27 @@ fn cliff_slowness(squares: &Squares) -> f64 {
         .fold(f64::INFINITY, f64::min)
 }
 
+/// Of the cell that lies so many half cells from the node at `place` in row `k`.
+fn tilt(relief: &Relief, zone: &ZoneGrid, [x, y]: [f64; 2], stagger: [usize; 3], k: usize) -> Tilt {
+    let [east, north, down] = stagger.map(|halves| 0.5 * halves as f64);
+    let [x, y] = [x + east * zone.spacing(), y + north * zone.spacing()];
+    let depth = zone.position(Z, k as f64 + down);
+    if depth >= relief.fade.depth {
+        return Tilt::NONE;
+    }
+    let stretch = relief.stretch([x, y, depth]);
+    let slopes =
+        relief.terrain.gradient([x, y]).map(|slope| slope * relief.fade.share(depth) / stretch);
+    Tilt { slopes, stretch }
+}
+
 /// `may_dip` says in which rows the cells are given their dip.
 fn under_node(
     medium: &Medium,
     squares: &Squares,
     centres: &Centres,
     vertical: &VerticalOperator,
+    place: [f64; 2],
     may_dip: impl Fn(usize) -> bool,
 ) -> NodeMedium {
     let levels = medium.moduli.levels;
@@ -106,10 +122,16 @@ fn under_node(
         let filter_strength = pml::filter_strength(courant / (C1 * slowness)) as f32;
         node.inertia.push(NodeInertia { buoyancy, filter_strength });
 
-        let make = if may_dip(k) { Cell::dipping } else { Cell::level };
-        let [own, xz, yz, xy] = [XX, XZ, YZ, XY]
-            .map(|stress| STRESS_STAGGER[stress])
-            .map(|[east, north, half]| make(samples(east, north), vertical, half, k));
+        let cell = |stagger @ [east, north, half]: [usize; 3]| {
+            if !may_dip(k) {
+                return Cell::level(samples(east, north), vertical, half, k);
+            }
+            let relief = medium.earth.relief.as_ref();
+            let tilt =
+                relief.map_or(Tilt::NONE, |own| tilt(own, &vertical.zone, place, stagger, k));
+            Cell::dipping(samples(east, north), vertical, half, k, tilt)
+        };
+        let [own, xz, yz, xy] = [XX, XZ, YZ, XY].map(|stress| cell(STRESS_STAGGER[stress]));
         let at_level = |level: usize| {
             let NormalLaw { c11, c12, c13, c33 } = own.normal_law(level);
             [
@@ -168,6 +190,7 @@ pub fn along_plane(
     };
     let is_inner_row =
         |k: usize| whole.distance_outside(Z, zone.position(Z, k as f64 + 0.5)) == 0.0;
+    let is_bent = zone.fade.is_some_and(|fade| fade.depth > 0.0);
     let mut sampler = Sampler::new(medium.earth, &rows);
     let mut own = sampler.beside_node([patch.nodes[X].start, j]);
     let mut nodes: Vec<Rc<NodeMedium>> = Vec::new();
@@ -180,7 +203,10 @@ pub fn along_plane(
         let may_dip = is_inner(X, zone.axes[X].at(i)) && is_inner(Y, y);
         let centres = sampler.centres([i, j]);
         let has_centres = centres.iter().flatten().any(Option::is_some);
-        let repeats = !has_centres
+        let place = [zone.axes[X].at(i), y];
+        // Layers that follow a slope dip with it.
+        let is_alike = !has_centres && !(is_bent && medium.earth.profile(place).knots().len() > 1);
+        let repeats = is_alike
             && before.as_ref().is_some_and(|(others, could_dip)| {
                 *could_dip == may_dip
                     && others
@@ -191,11 +217,11 @@ pub fn along_plane(
             });
         nodes.push(match nodes.last() {
             Some(last) if repeats => Rc::clone(last),
-            _ => Rc::new(under_node(medium, &squares, &centres, vertical, |k| {
+            _ => Rc::new(under_node(medium, &squares, &centres, vertical, place, |k| {
                 may_dip && is_inner_row(k)
             })),
         });
-        before = (!has_centres).then_some((squares, may_dip));
+        before = is_alike.then_some((squares, may_dip));
     }
     nodes
 }

@@ -12,6 +12,7 @@ use crate::wave::grid::indices::{X, Y};
 use crate::wave::grid::zones::Grid;
 use crate::wave::interpolation::depth_taps::{ContinuousField, DepthTaps};
 use crate::wave::restart::runs::{FIRST_METER, RunAddress, StateVisitor};
+use crate::wave::scheme::difference::MIDDLE;
 use crate::wave::scheme::field::{VX, VY, VZ};
 use crate::wave::scheme::zone::Zone;
 
@@ -115,8 +116,6 @@ impl SurfaceMeters {
 
     /// The halos of the velocities must be up to date; `unit` is that of the field.
     pub fn sample(&mut self, top: &Zone, number: usize, time: f64, unit: f64) {
-        /// Cubic interpolation from four half nodes to the node between them.
-        const MIDDLE: [f64; 4] = [-1.0 / 16.0, 9.0 / 16.0, 9.0 / 16.0, -1.0 / 16.0];
         self.meters.par_iter_mut().enumerate().for_each(|(row, meters)| {
             let _flush = FlushDenormals::new();
             let j = self.corner[Y] + row as isize;

@@ -15,18 +15,67 @@ use crate::wave::interpolation::kinks::LocalGround;
 use crate::wave::medium::scaled::Medium;
 use crate::wave::scheme::field::{VELOCITY_STAGGER, VZ};
 use crate::wave::scheme::zone::Zone;
+use crate::wave::water::reading::{WaterReading, WaterTaps};
 
 /// Integer steps per unit of velocity: that leaves room for 2048 units, and far more digits than f32 has.
 const FIXED_POINT_SCALE: f64 = (1u64 << 52) as f64;
 
-/// One component at one place.
+/// How this rank's share of one quantity at one place is read.
+enum Reading {
+    /// `slope` is that of `DepthTaps`.
+    Ground {
+        zone: usize,
+        footprint: Footprint,
+        slope: f64,
+    },
+    Water(WaterTaps),
+}
+
 struct RecordedComponent {
-    /// Three for each place: east, north and up.
+    /// Three for each place: east, north and up. Pressures come after all of those.
     number: usize,
-    zone: usize,
-    footprint: Footprint,
-    /// That of `DepthTaps`.
-    slope: f64,
+    reading: Reading,
+}
+
+fn fixed_point(value: f32) -> i64 {
+    (f64::from(value) * FIXED_POINT_SCALE) as i64
+}
+
+impl Reading {
+    fn share(&self, zones: &[Zone]) -> i64 {
+        match self {
+            Self::Ground { zone, footprint, slope } => {
+                let velocity = &zones[*zone].velocity;
+                let shares = footprint.columns().map(|(column, weight)| {
+                    let rows = footprint.rows.iter();
+                    let mut value: f32 = rows
+                        .map(|(k, down)| down * velocity.at(footprint.component, column, k))
+                        .sum();
+                    if *slope != 0.0 {
+                        value += (slope * free_surface::slope(&zones[*zone], column)) as f32;
+                    }
+                    fixed_point(weight * value)
+                });
+                shares.fold(0, i64::wrapping_add)
+            }
+            Self::Water(taps) => {
+                let values = zones[0].sea.as_ref().map_or(&[][..], |sea| sea.water.state.values());
+                let shares =
+                    taps.iter().map(|&(index, weight)| fixed_point(weight * values[index]));
+                shares.fold(0, i64::wrapping_add)
+            }
+        }
+    }
+}
+
+/// None without water.
+fn water_of<'a>(top: &'a Zone, medium: &'a Medium) -> Option<WaterReading<'a>> {
+    Some(WaterReading {
+        water: &top.sea.as_ref()?.water,
+        relief: medium.earth.relief.as_ref()?,
+        zone: &top.setup.grid,
+        patch: &top.setup.patch,
+    })
 }
 
 /// Samples the three components at a list of places: the receivers, or a plane of snapshots.
@@ -58,18 +107,24 @@ impl Recorder {
                 continue;
             }
             let ground = LocalGround::new(medium, &setup.vertical, [position[X], position[Y]]);
+            let water = water_of(&zones[0], medium).filter(|_| position[Z] < 0.0);
             for (component, stagger) in VELOCITY_STAGGER.into_iter().enumerate() {
-                let quantity = ContinuousField::OF_VELOCITY[component];
-                let taps = ground.taps(quantity, position[Z]);
                 let upward = if component == VZ { -1.0 } else { 1.0 };
-                let rows = taps.rows.scaled(|_| upward);
-                let footprint = Footprint::new(setup, component, stagger, position, rows);
-                channels.extend(footprint.map(|footprint| RecordedComponent {
-                    number: all_channels,
-                    zone,
-                    footprint,
-                    slope: upward * taps.slope,
-                }));
+                let reading = if let Some(water) = &water {
+                    Some(Reading::Water(water.velocity(position, component, upward, medium)))
+                } else {
+                    let taps = ground.taps(ContinuousField::OF_VELOCITY[component], position[Z]);
+                    let rows = taps.rows.scaled(|_| upward);
+                    let footprint = Footprint::new(setup, component, stagger, position, rows);
+                    footprint.map(|footprint| Reading::Ground {
+                        zone,
+                        footprint,
+                        slope: upward * taps.slope,
+                    })
+                };
+                channels.extend(
+                    reading.map(|reading| RecordedComponent { number: all_channels, reading }),
+                );
                 all_channels += 1;
             }
         }
@@ -81,24 +136,23 @@ impl Recorder {
         }
     }
 
+    /// Adds a channel for the water's pressure at a place, in the unit of the stresses.
+    pub fn add_pressure(&mut self, position: [f64; 3], top: &Zone, medium: &Medium) {
+        if let Some(water) = water_of(top, medium).filter(|_| top.setup.is_near(position)) {
+            let reading = Reading::Water(water.pressure(position));
+            self.channels.push(RecordedComponent { number: self.all_channels, reading });
+        }
+        self.all_channels += 1;
+    }
+
+    pub fn channel_count(&self) -> usize {
+        self.all_channels
+    }
+
     pub fn sample(&mut self, zones: &[Zone]) {
         self.times += 1;
-        self.samples.par_extend(self.channels.par_iter().with_min_len(256).map(
-            |RecordedComponent { zone, footprint, slope, .. }| {
-                let velocity = &zones[*zone].velocity;
-                let shares = footprint.columns().map(|(column, weight)| {
-                    let rows = footprint.rows.iter();
-                    let mut value: f32 = rows
-                        .map(|(k, down)| down * velocity.at(footprint.component, column, k))
-                        .sum();
-                    if *slope != 0.0 {
-                        value += (slope * free_surface::slope(&zones[*zone], column)) as f32;
-                    }
-                    (f64::from(weight * value) * FIXED_POINT_SCALE) as i64
-                });
-                shares.fold(0, i64::wrapping_add)
-            },
-        ));
+        let channels = self.channels.par_iter().with_min_len(256);
+        self.samples.par_extend(channels.map(|channel| channel.reading.share(zones)));
     }
 
     /// Hands the samples to the root, which gets m/s by place, component and time; `unit` is that

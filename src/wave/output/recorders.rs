@@ -13,6 +13,8 @@ use crate::wave::solver::Solver;
 pub struct GroundMotion {
     /// In m/s, by receiver, component (east, north, up) and time.
     pub seismograms: Vec<f32>,
+    /// In Pa, by time, for each receiver that `Simulation::has_pressure`.
+    pub pressures: Vec<f32>,
     pub maps: ShakingMaps,
 }
 
@@ -20,6 +22,8 @@ pub struct Recorders {
     timing: Timing,
     /// Of the velocity field, in m/s.
     unit: f64,
+    /// The unit of the stresses over that.
+    impedance: f64,
     pub meters: SurfaceMeters,
     receivers: Recorder,
     /// On the root, the seismograms that were gathered so far: stretches of time, each by receiver,
@@ -38,20 +42,21 @@ impl Recorders {
         let Simulation { grid, timing, receivers, snapshots, .. } = simulation;
         let Solver { zones, medium, .. } = solver;
         let planes = snapshots.iter().flat_map(|snapshots| &snapshots.planes);
+        let mut recorder =
+            Recorder::new(receivers.iter().copied(), grid, zones, medium, timing.samples);
+        for &position in receivers.iter().filter(|own| simulation.has_pressure(**own)) {
+            recorder.add_pressure(position, &zones[0], medium);
+        }
+        let on_grid = |position| simulation.earth.on_grid(position);
         Self {
+            impedance: medium.units.stress / medium.units.velocity,
             timing: *timing,
             unit: medium.units.velocity,
             meters: SurfaceMeters::new(simulation.meter_bank(), grid, &zones[0]),
-            receivers: Recorder::new(
-                receivers.iter().copied(),
-                grid,
-                zones,
-                medium,
-                timing.samples,
-            ),
+            receivers: recorder,
             stretches: Vec::new(),
             planes: planes
-                .map(|plane| Recorder::new(plane.places(), grid, zones, medium, 1))
+                .map(|plane| Recorder::new(plane.places().map(on_grid), grid, zones, medium, 1))
                 .collect(),
             snapshot_stride: snapshots.as_ref().map_or(1, |snapshots| snapshots.stride),
             snapshots_taken: 0,
@@ -94,7 +99,7 @@ impl Recorders {
 
     pub fn finish(mut self, simulation: &Simulation, world: &World) -> GroundMotion {
         self.gather_stretch(world);
-        let channels = 3 * simulation.receivers.len();
+        let channels = self.receivers.channel_count();
         let mut seismograms = Vec::new();
         for channel in 0..channels {
             for stretch in &self.stretches {
@@ -102,6 +107,9 @@ impl Recorders {
                 seismograms.extend_from_slice(&stretch[channel * samples..][..samples]);
             }
         }
-        GroundMotion { seismograms, maps: self.meters.gather(&simulation.grid, world) }
+        let of_velocities = 3 * simulation.receivers.len() * (seismograms.len() / channels.max(1));
+        let pressures =
+            seismograms.drain(of_velocities..).map(|own| own * self.impedance as f32).collect();
+        GroundMotion { seismograms, pressures, maps: self.meters.gather(&simulation.grid, world) }
     }
 }

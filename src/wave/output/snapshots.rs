@@ -15,7 +15,7 @@ pub struct Snapshots {
 /// Evenly spaced places `origin` + i·`column_step` + j·`row_step`, with i varying fastest.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct SnapshotPlane {
-    /// x, y and depth, like the steps.
+    /// x, y and the depth below the ground, like the steps.
     pub origin: [f64; 3],
     pub column_step: [f64; 3],
     pub row_step: [f64; 3],
@@ -38,20 +38,20 @@ impl SnapshotPlane {
         }
     }
 
-    /// Under a line on the map, from the surface down to `depth`.
+    /// Under a line on the map, from one depth down to another.
     pub fn cross_section(
         from @ [x, y]: [f64; 2],
         to @ [to_x, to_y]: [f64; 2],
-        depth: f64,
+        [top, base]: [f64; 2],
         spacing: f64,
     ) -> Self {
         let length = distance(from, to);
         Self {
-            origin: [x, y, 0.0],
+            origin: [x, y, top],
             column_step: [(to_x - x) * spacing / length, (to_y - y) * spacing / length, 0.0],
             row_step: [0.0, 0.0, spacing],
             columns: places_within(length, spacing),
-            rows: places_within(depth, spacing),
+            rows: places_within(base - top, spacing),
         }
     }
 

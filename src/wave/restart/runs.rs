@@ -11,6 +11,9 @@ pub const FIRST_STRESS: usize = 3;
 /// Six for each axis: three terms for each half step.
 pub const FIRST_PML_MEMORY: usize = 9;
 pub const FIRST_ATTENUATION_MEMORY: usize = 27;
+/// Their rows are the water's modes.
+pub const FIRST_WATER_STATE: usize = 500;
+pub const FIRST_WATER_FLOW: usize = 520;
 pub const FIRST_METER: usize = 1000;
 
 #[derive(Clone, Copy)]

@@ -8,6 +8,7 @@ use crate::wave::scheme::block::{Block, WIDTH};
 use crate::wave::scheme::field::{StaggeredField, Strides};
 use crate::wave::scheme::kernel::ZonePlane;
 use crate::wave::scheme::zone::{Zone, ZoneSetup};
+use crate::wave::water::floor::SeaFloor;
 
 /// Shows the runs of one row to a visitor.
 struct RowRuns<'a, 'b> {
@@ -69,14 +70,17 @@ pub fn visit_plane(zone: &mut Zone, j: usize, visitor: &mut StateVisitor) {
     let ZoneSetup { patch, pml, planes, vertical, .. } = &mut zone.setup;
     let plane = &mut planes[j];
     let blocks = patch.blocks();
+    let first_node = patch.nodes[X].start;
+    let width = patch.counts()[X];
+    if let Some(SeaFloor { water, .. }) = &mut zone.sea {
+        for row in 0..water.modes.eigenvalues.len() {
+            let mut runs = RowRuns { visitor, row, first_node, width, blocks };
+            runs.visit_field(&mut water.state, FIRST_WATER_STATE, j);
+            runs.visit_field(&mut water.flow, FIRST_WATER_FLOW, j);
+        }
+    }
     for row in 0..vertical.axis.count {
-        let mut runs = RowRuns {
-            visitor,
-            row,
-            first_node: patch.nodes[X].start,
-            width: patch.counts()[X],
-            blocks,
-        };
+        let mut runs = RowRuns { visitor, row, first_node, width, blocks };
         runs.visit_field(&mut zone.velocity, FIRST_VELOCITY, j);
         runs.visit_field(&mut zone.stress, FIRST_STRESS, j);
         for (block, coefficients) in pml.blocks.iter().enumerate() {

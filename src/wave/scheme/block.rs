@@ -1,6 +1,6 @@
 //! Sixteen neighbouring cells along x, on which all arithmetic is done at once.
 
-use std::ops::{Add, AddAssign, Mul, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -20,6 +20,19 @@ impl Block {
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
         Self { lanes: [value; WIDTH] }
+    }
+
+    #[inline(always)]
+    pub fn at_least(mut self, floor: f32) -> Self {
+        for value in &mut self.lanes {
+            *value = if *value > floor { *value } else { floor };
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn products(a: [Self; 4], b: [Self; 4]) -> [Self; 4] {
+        [a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]]
     }
 
     /// Two blocks in the room of one, each value with 8 significant bits. `dither` is added below
@@ -63,7 +76,7 @@ macro_rules! lanewise {
         }
     )*};
 }
-lanewise!(Add add, Sub sub, Mul mul);
+lanewise!(Add add, Sub sub, Mul mul, Div div);
 
 impl AddAssign for Block {
     #[inline(always)]

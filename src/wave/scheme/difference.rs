@@ -13,3 +13,11 @@ pub const C2_OVER_C1: f64 = 1.0 / 27.0;
 pub fn difference([a, b, c, d]: [Block; 4]) -> Block {
     (c - b) - Block::splat(C2_OVER_C1 as f32) * (d - a)
 }
+
+/// Cubic interpolation to the place between the middle two of four values.
+pub const MIDDLE: [f64; 4] = [-1.0 / 16.0, 9.0 / 16.0, 9.0 / 16.0, -1.0 / 16.0];
+
+#[inline(always)]
+pub fn midway([a, b, c, d]: [Block; 4]) -> Block {
+    Block::splat(MIDDLE[1] as f32) * (b + c) + Block::splat(MIDDLE[0] as f32) * (a + d)
+}

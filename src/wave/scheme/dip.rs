@@ -23,6 +23,9 @@ use crate::wave::grid::patch::Patch;
 use crate::wave::medium::cell::DipStiffness;
 use crate::wave::medium::coefficients::{DippingBlock, FIRST_RIGIDITY, PlaneMedium};
 use crate::wave::medium::scaled::Medium;
+use crate::wave::relief::bent_rows::Bend;
+use crate::wave::relief::ground::{CORNER, EAST, NODE, NORTH};
+use crate::wave::relief::terms::BentPlane;
 
 /// The most that the rigidities around a node count for, in units of its own. More would stiffen a soft
 /// node beside rock beyond what the time step allows.
@@ -58,20 +61,53 @@ pub struct DipCoupling {
     stresses: StaggeredField,
 }
 
-/// The derivatives of the velocities in a block, just as the kernel takes them outside the PML.
-#[inline(always)]
-fn gradient(
-    width: Width,
-    velocity: &StaggeredField,
-    vertical: &VerticalOperator,
-    plane: &ZonePlane,
-    [block, j, k]: [usize; 3],
-) -> Gradient {
-    let stencils = [&vertical.stencils[NODES][k], &vertical.stencils[HALF_NODES][k]];
-    let row = RowStencils::new(width, velocity.view(), 3, stencils, [j, k], block + 1);
-    let mut gradient = row.gradient::<false>(block, &StressStep::TERMS);
-    plane.finish_downward::<StressStep>(&mut gradient, vertical, block, k);
-    gradient
+/// What the strains are worked out from.
+pub struct DipSource<'a> {
+    pub velocity: &'a StaggeredField,
+    pub planes: &'a [ZonePlane],
+    pub vertical: &'a VerticalOperator,
+    pub bend: Option<&'a Bend>,
+}
+
+impl DipSource<'_> {
+    /// None in a level row.
+    #[inline(always)]
+    fn bent(&self, width: Width, [block, j, k]: [usize; 3]) -> Option<BentPlane<'_>> {
+        match self.bend {
+            Some(bend) if k < bend.rows.len() => {
+                Some(BentPlane::new(width, bend, self.velocity.view(), j, block..block + 1))
+            }
+            _ => None,
+        }
+    }
+
+    /// The derivatives of the velocities in a block, just as the kernel takes them outside the PML.
+    #[inline(always)]
+    fn gradient(&self, width: Width, at @ [block, j, k]: [usize; 3]) -> Gradient {
+        let stencils = [&self.vertical.stencils[NODES][k], &self.vertical.stencils[HALF_NODES][k]];
+        let row = RowStencils::new(width, self.velocity.view(), 3, stencils, [j, k], block + 1);
+        let mut gradient = row.gradient::<false>(block, &StressStep::TERMS);
+        let bent = self.bent(width, at);
+        if let Some(ground) = &bent {
+            ground.add_grid_terms::<StressStep>(
+                &mut gradient,
+                &ground.bend.rows[k],
+                &row.beside,
+                block,
+            );
+        }
+        self.planes[j].finish_downward::<StressStep>(&mut gradient, self.vertical, block, k);
+        if let Some(ground) = &bent {
+            let own = &ground.bend.rows[k];
+            ground.finish::<StressStep>(
+                &mut gradient,
+                ground.lone_slope_sums::<StressStep>(own, block),
+                own,
+                block,
+            );
+        }
+        gradient
+    }
 }
 
 fn lanewise(mut block: Block, change: impl Fn(usize, f32) -> f32) -> Block {
@@ -189,10 +225,8 @@ impl DipCoupling {
     /// Adds one step's change to the stresses. The halos of the velocities must be up to date.
     pub fn advance(
         &mut self,
-        velocity: &StaggeredField,
+        source: &DipSource,
         stress: &mut StaggeredField,
-        zone_planes: &[ZonePlane],
-        vertical: &VerticalOperator,
         patch: &Patch,
         world: &World,
     ) {
@@ -209,8 +243,7 @@ impl DipCoupling {
                 #[inline(always)]
                 |width| {
                     for ShearBlock { row, block, roots } in &plane.edges {
-                        let [x, y, z] =
-                            gradient(width, velocity, vertical, &zone_planes[j], [*block, j, *row]);
+                        let [x, y, z] = source.gradient(width, [*block, j, *row]);
                         let strains = &mut strains[offset(&dip_strides, *row, *block)..][..3];
                         let [of_xz, of_yz, of_xy] = *roots;
                         strains.copy_from_slice(&[
@@ -235,11 +268,18 @@ impl DipCoupling {
                 #[inline(always)]
                 |width| {
                     for NodeBlock { row, block, stiffness } in &plane.nodes {
-                        let [x, y, z] =
-                            gradient(width, velocity, vertical, &zone_planes[j], [*block, j, *row]);
+                        let [x, y, z] = source.gradient(width, [*block, j, *row]);
                         let shear = to_nodes(width, strains.view(), weights, [*block, j, *row]);
-                        let (normal_change, shear_change) =
+                        let (normal_change, mut shear_change) =
                             dip_stresses(stiffness, [x[VX], y[VY], z[VZ]], shear);
+                        // The averages are adjoint under the cells' true volumes.
+                        if let Some(ground) = source.bent(width, [*block, j, *row]) {
+                            let stretch =
+                                ground.stretch(&ground.bend.rows[*row], *block, NODE, NODES);
+                            for change in &mut shear_change {
+                                *change = *change * stretch;
+                            }
+                        }
                         on_nodes[offset(&dip_strides, *row, *block)..][..3]
                             .copy_from_slice(&shear_change);
                         let stress = &mut stress[offset(&target, *row, *block)..][..3];
@@ -260,7 +300,15 @@ impl DipCoupling {
                 #[inline(always)]
                 |width| {
                     for ShearBlock { row, block, roots } in &plane.edges {
-                        let change = to_edges(width, stresses.view(), weights, [*block, j, *row]);
+                        let mut change =
+                            to_edges(width, stresses.view(), weights, [*block, j, *row]);
+                        if let Some(ground) = source.bent(width, [*block, j, *row]) {
+                            let places = [(EAST, HALF_NODES), (NORTH, HALF_NODES), (CORNER, NODES)];
+                            for (change, (place, half)) in change.iter_mut().zip(places) {
+                                *change = *change
+                                    / ground.stretch(&ground.bend.rows[*row], *block, place, half);
+                            }
+                        }
                         let stress = &mut stress[offset(&target, *row, *block) + XZ..][..3];
                         for shear in 0..3 {
                             stress[shear] += roots[shear] * change[shear];

@@ -67,6 +67,18 @@ impl Halos {
         });
     }
 
+    /// With nothing else to do while the halos travel.
+    pub fn exchange(
+        &mut self,
+        field: &mut StaggeredField,
+        components: HaloComponents,
+        world: &World,
+    ) {
+        self.pack(field, components);
+        world.exchange(&mut self.links, || ());
+        self.unpack(field, components);
+    }
+
     pub fn unpack(&mut self, field: &mut StaggeredField, components: HaloComponents) {
         self.visit(components, true, |component, column, k, run| {
             field.write(component, column, k, run)

@@ -1,5 +1,6 @@
 //! The inner loop: one row of blocks, for either half of a time step.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use super::block::Block;
@@ -12,11 +13,18 @@ use crate::simd::{prefetch, with_width};
 use crate::wave::boundary::pml::{Pml, Stretches};
 use crate::wave::grid::indices::{HALF_NODES, NODES, X, Y, Z};
 use crate::wave::medium::coefficients::{MODULI, PlaneMedium};
+use crate::wave::relief::bent_rows::Bend;
+use crate::wave::relief::terms::{BentPlane, Interpolated, RowRing};
 
 /// What comes from memory is asked for this many blocks before it is needed.
 const LEAD: usize = 12;
 /// The same for the PML's variables along each axis, of which x has only a few in a row.
 const PML_LEAD: [usize; 3] = [4, LEAD, LEAD];
+
+thread_local! {
+    /// The storage of a `RowRing`.
+    static RING: RefCell<Vec<Interpolated>> = const { RefCell::new(Vec::new()) };
+}
 
 /// What a plane of constant y keeps besides its fields.
 pub struct ZonePlane {
@@ -36,6 +44,7 @@ pub struct RowKernel<'a, S> {
     pub target: Strides,
     pub vertical: &'a VerticalOperator,
     pub pml: &'a Pml,
+    pub bend: Option<&'a Bend>,
     pub blocks: Range<usize>,
 }
 
@@ -135,7 +144,8 @@ impl<S: HalfStep> RowKernel<'_, S> {
         for (c, fourth_differences) in fourth_differences[slot].iter_mut().enumerate() {
             if S::ADVANCES_STRESS {
                 let weights = &stretches[VELOCITY_STAGGER[c][AXIS]].filter;
-                *fourth_differences = source.fourth_difference(update.block, c, AXIS, weights);
+                *fourth_differences =
+                    source.beside.fourth_difference(update.block, c, AXIS, weights);
             } else {
                 update.dissipation[c] += *fourth_differences;
             }
@@ -143,8 +153,25 @@ impl<S: HalfStep> RowKernel<'_, S> {
     }
 
     /// Advances these rows of plane `j`, whose fields are `target`.
-    #[inline(never)]
     pub fn rows(
+        &self,
+        source: View,
+        target: &mut [Block],
+        plane: &mut ZonePlane,
+        j: usize,
+        rows: Range<usize>,
+        prefetcher: &mut Prefetcher,
+    ) {
+        let bent_rows = self.bend.map_or(0, |bend| bend.rows.len());
+        let first_level = bent_rows.max(rows.start).min(rows.end);
+        if rows.start < first_level {
+            self.rows_of::<true>(source, target, plane, j, rows.start..first_level, prefetcher);
+        }
+        self.rows_of::<false>(source, target, plane, j, first_level..rows.end, prefetcher);
+    }
+
+    #[inline(never)]
+    fn rows_of<const IS_BENT: bool>(
         &self,
         source: View,
         target: &mut [Block],
@@ -156,15 +183,26 @@ impl<S: HalfStep> RowKernel<'_, S> {
         let Strides { row, memory_start, .. } = self.target;
         let blocks = self.pml.blocks.len();
         let (fields, memory) = target.split_at_mut(memory_start);
+        let mut storage = if IS_BENT { RING.take() } else { Vec::new() };
         with_width(
             #[inline(always)]
             |width| {
+                let mut bent = match self.bend {
+                    Some(bend) if IS_BENT => Some((
+                        BentPlane::new(width, bend, source, j, self.blocks.clone()),
+                        RowRing::new(&mut storage, self.blocks.len()),
+                    )),
+                    _ => None,
+                };
                 let variables = blocks * self.step.memory_variables();
                 for k in rows {
                     prefetcher.fetch();
                     prefetch::<true, _>(
                         plane.medium.entries.as_ptr().wrapping_add((k + 2) * blocks),
                     );
+                    if let Some((ground, ring)) = &mut bent {
+                        ground.fill::<S>(ring, k);
+                    }
                     let stencils =
                         [&self.vertical.stencils[NODES][k], &self.vertical.stencils[HALF_NODES][k]];
                     let mut row = RowState {
@@ -194,17 +232,25 @@ impl<S: HalfStep> RowKernel<'_, S> {
                         [end; 2]
                     };
                     for (general, plain) in [(start..from, from..to), (to..end, end..end)] {
-                        self.advance::<false>(&mut row, general);
-                        self.advance::<true>(&mut row, plain);
+                        self.advance::<false>(&mut row, general, bent.as_ref());
+                        self.advance::<true>(&mut row, plain, bent.as_ref());
                     }
                 }
             },
         );
+        if IS_BENT {
+            RING.set(storage);
+        }
     }
 
     /// Plain blocks feel no PML, no surface and no junction, and are cubes.
     #[inline(always)]
-    fn advance<const IS_PLAIN: bool>(&self, row: &mut RowState, run: Range<usize>) {
+    fn advance<const IS_PLAIN: bool>(
+        &self,
+        row: &mut RowState,
+        run: Range<usize>,
+        bent: Option<&(BentPlane, RowRing)>,
+    ) {
         let step = self.step;
         let pml = self.pml;
         let [j, k] = row.place;
@@ -219,7 +265,7 @@ impl<S: HalfStep> RowKernel<'_, S> {
         for (b, fields) in run.zip(fields) {
             let memory = &mut memory[b * variables..][..variables];
             if S::ADVANCES_STRESS {
-                prefetch_blocks(source.farthest(b + field_lead), 3);
+                prefetch_blocks(source.beside.farthest(b + field_lead), 3);
             }
             prefetch_blocks(
                 fields.as_ptr().wrapping_add(field_lead * S::COMPONENTS),
@@ -238,6 +284,14 @@ impl<S: HalfStep> RowKernel<'_, S> {
                 gradient: source.gradient::<IS_PLAIN>(b, &S::TERMS),
                 dissipation: [Block::ZERO; 3],
             };
+            if let Some((ground, _)) = bent {
+                ground.add_grid_terms::<S>(
+                    &mut update.gradient,
+                    &ground.bend.rows[k],
+                    &source.beside,
+                    b,
+                );
+            }
             if !IS_PLAIN {
                 plane.finish_downward::<S>(&mut update.gradient, self.vertical, b, k);
                 if let Some((slot, stretches)) = &pml.blocks[b] {
@@ -257,6 +311,15 @@ impl<S: HalfStep> RowKernel<'_, S> {
                     let stretches = [node.widened(), half.widened()];
                     Self::absorb::<Z>(&mut update, &stretches, source, plane, slot * blocks + b);
                 }
+            }
+            if let Some((ground, ring)) = bent {
+                let own = &ground.bend.rows[k];
+                ground.finish::<S>(
+                    &mut update.gradient,
+                    ground.slope_sums::<S>(ring, own, b),
+                    own,
+                    b,
+                );
             }
             let entry = plane.medium.entries[k * blocks + b] as usize;
             if is_dense && S::ADVANCES_STRESS {

@@ -5,6 +5,7 @@ pub mod difference;
 pub mod dip;
 pub mod dip_averages;
 pub mod field;
+pub mod field_row;
 pub mod half_steps;
 pub mod halo;
 pub mod kernel;

@@ -3,6 +3,7 @@
 use super::block::Block;
 use super::difference::difference;
 use super::field::{HALO, View};
+use super::field_row::FieldRow;
 use super::vertical::Stencil;
 use crate::simd::Width;
 use crate::wave::grid::indices::{HALF_NODES, NODES, X, Y};
@@ -16,7 +17,7 @@ pub type Gradient = [[Block; 3]; 3];
 
 /// The values around one row of a field. Distances are in blocks.
 pub struct RowStencils<'a> {
-    width: Width,
+    pub beside: FieldRow<'a>,
     values: &'a [Block],
     /// Where the row starts, and where the vertical stencils of its nodes and half nodes do.
     here: usize,
@@ -25,7 +26,6 @@ pub struct RowStencils<'a> {
     blocks: usize,
     components: usize,
     row: usize,
-    plane: usize,
 }
 
 impl<'a> RowStencils<'a> {
@@ -46,13 +46,11 @@ impl<'a> RowStencils<'a> {
         let here = start(k);
         let tops = [start(stencils[NODES].first), start(stencils[HALF_NODES].first)];
         // This is what `load` relies on.
-        let reach = (here + HALO * plane)
-            .max(start(stencils[NODES].last().max(stencils[HALF_NODES].last())));
-        assert!(
-            here >= HALO * plane + components && reach + (blocks + 1) * components <= values.len()
-        );
+        let reach = start(stencils[NODES].last().max(stencils[HALF_NODES].last()));
+        assert!(reach + blocks * components <= values.len());
+        let beside = FieldRow::new(width, field, components, [j, k], blocks);
         let weights = [stencils[NODES].weights.as_deref(), stencils[HALF_NODES].weights.as_deref()];
-        Self { width, values, here, tops, weights, blocks, components, row, plane }
+        Self { beside, values, here, tops, weights, blocks, components, row }
     }
 
     /// Whether both vertical differences are those of the interior.
@@ -66,43 +64,14 @@ impl<'a> RowStencils<'a> {
     #[inline(always)]
     fn load(&self, at: usize, across: isize, along: isize) -> Block {
         debug_assert!(at.wrapping_add_signed(across + along) < self.values.len());
-        // SAFETY: the callers stay within the reach that `new` has checked. Checking each of the
-        // 33 loads of a block instead makes the solver measurably slower.
+        // SAFETY: the callers stay within the rows that `new` has checked. Checking each of the
+        // loads of a block instead makes the solver measurably slower.
         unsafe { *self.values.as_ptr().add(at).offset(across).offset(along) }
     }
 
-    /// One component of a block, between its two neighbours on either side along x or y.
     #[inline(always)]
-    fn around(&self, block: usize, c: usize, axis: usize) -> [Block; 5] {
-        let at = self.here + block * self.components;
-        let c = c as isize;
-        let own = self.load(at, 0, c);
-        if axis == Y {
-            let plane = self.plane as isize;
-            return [
-                self.load(at, -2 * plane, c),
-                self.load(at, -plane, c),
-                own,
-                self.load(at, plane, c),
-                self.load(at, 2 * plane, c),
-            ];
-        }
-        let next = self.components as isize;
-        let west = self.load(at, 0, c - next).lanes;
-        let east = self.load(at, 0, c + next).lanes;
-        [
-            Block { lanes: self.width.window::<14>(west, own.lanes) },
-            Block { lanes: self.width.window::<15>(west, own.lanes) },
-            own,
-            Block { lanes: self.width.window::<1>(own.lanes, east) },
-            Block { lanes: self.width.window::<2>(own.lanes, east) },
-        ]
-    }
-
-    #[inline(always)]
-    fn sideways(&self, block: usize, (c, half): (usize, usize), axis: usize) -> Block {
-        let [a, b, own, d, e] = self.around(block, c, axis);
-        difference(if half == NODES { [a, b, own, d] } else { [b, own, d, e] })
+    fn sideways(&self, block: usize, term: (usize, usize), axis: usize) -> Block {
+        difference(self.beside.four(block, term, axis))
     }
 
     #[inline(always)]
@@ -149,29 +118,5 @@ impl<'a> RowStencils<'a> {
                 [self.weighted(b, z[0]), self.weighted(b, z[1]), self.weighted(b, z[2])]
             },
         ]
-    }
-
-    /// The weighted sum of three neighbouring second differences along x or y.
-    #[inline(always)]
-    pub fn fourth_difference(
-        &self,
-        block: usize,
-        c: usize,
-        axis: usize,
-        weights: &[Block; 3],
-    ) -> Block {
-        assert!(block < self.blocks && c < self.components);
-        let line = self.around(block, c, axis);
-        let mut sum = Block::ZERO;
-        for (n, &weight) in weights.iter().enumerate() {
-            sum += weight * ((line[n] + line[n + 2]) - (line[n + 1] + line[n + 1]));
-        }
-        sum
-    }
-
-    /// What this block, which may lie in a later row, will be the first to read. Only an address.
-    #[inline(always)]
-    pub fn farthest(&self, block: usize) -> *const Block {
-        self.values.as_ptr().wrapping_add(self.here + HALO * self.plane + block * self.components)
     }
 }

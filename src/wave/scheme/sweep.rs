@@ -10,6 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::block::Block;
+use super::dip::DipSource;
 use super::field::{HALO, StaggeredField, Strides, View};
 use super::half_steps::{HalfStep, StressStep, VelocityStep};
 use super::halo::HaloComponents;
@@ -22,6 +23,7 @@ use crate::parallel::World;
 use crate::simd::FlushDenormals;
 use crate::wave::boundary::pml::Pml;
 use crate::wave::grid::indices::{X, Y};
+use crate::wave::relief::bent_rows::Bend;
 
 fn halo_components<S: HalfStep>() -> HaloComponents {
     [X, Y].map(|axis| S::TERMS[axis].map(|(component, _)| component))
@@ -31,6 +33,7 @@ fn halo_components<S: HalfStep>() -> HaloComponents {
 struct ZoneParts<'a> {
     vertical: &'a VerticalOperator,
     pml: &'a Pml,
+    bend: Option<&'a Bend>,
     planes: &'a mut [ZonePlane],
 }
 
@@ -43,7 +46,7 @@ impl ZoneParts<'_> {
         target: &mut StaggeredField,
         areas: &[CellRange],
     ) {
-        let Self { vertical, pml, planes } = self;
+        let Self { vertical, pml, bend, planes } = self;
         let strides = target.strides;
         let each_plane = target
             .planes_mut()
@@ -56,8 +59,14 @@ impl ZoneParts<'_> {
                     continue;
                 }
                 let _flush = FlushDenormals::new();
-                let kernel =
-                    RowKernel { step, target: strides, vertical, pml, blocks: blocks.clone() };
+                let kernel = RowKernel {
+                    step,
+                    target: strides,
+                    vertical,
+                    pml,
+                    bend: *bend,
+                    blocks: blocks.clone(),
+                };
                 kernel.rows(
                     source.view(),
                     fields,
@@ -89,6 +98,7 @@ impl ZoneParts<'_> {
             target: stress.strides,
             vertical,
             pml,
+            bend: self.bend,
             blocks: blocks.clone(),
         };
         let velocities = RowKernel {
@@ -96,6 +106,7 @@ impl ZoneParts<'_> {
             target: velocity.strides,
             vertical,
             pml,
+            bend: self.bend,
             blocks: blocks.clone(),
         };
         let mut all_velocities = velocity.planes_mut();
@@ -200,27 +211,33 @@ impl ThreadSlab<'_> {
 /// Leaves the velocities as they are, with their halos up to date.
 pub fn exchange_velocities_and_begin_stresses(zone: &mut Zone, hooke: &StressStep, world: &World) {
     let Zone {
-        setup: ZoneSetup { vertical, pml, planes, halos, schedule, dips, patch, .. },
+        setup: ZoneSetup { vertical, pml, bend, planes, halos, schedule, dips, patch, .. },
         velocity,
         stress,
+        ..
     } = zone;
-    let mut parts = ZoneParts { vertical, pml, planes };
+    let mut parts = ZoneParts { vertical, pml, bend: bend.as_ref(), planes };
     halos.pack(velocity, halo_components::<StressStep>());
     // Every cell must add the stress of its dip before its other change, or the sum would depend on the split.
     let early = if dips.is_some() { &[] } else { &schedule.slab_edges[..] };
     world.exchange(&mut halos.links, || parts.advance(hooke, velocity, stress, early));
     halos.unpack(velocity, halo_components::<StressStep>());
     if let Some(dips) = dips {
-        dips.advance(velocity, stress, parts.planes, parts.vertical, patch, world);
+        let source = DipSource { velocity, planes: parts.planes, vertical, bend: bend.as_ref() };
+        dips.advance(&source, stress, patch, world);
         parts.advance(hooke, velocity, stress, &schedule.slab_edges);
     }
 }
 
 /// Finishes the stresses, whose halos travel while most of the zone is advanced.
 pub fn advance_stresses_and_velocities(zone: &mut Zone, hooke: &StressStep, world: &World) {
-    let Zone { setup: ZoneSetup { vertical, pml, planes, halos, schedule, .. }, velocity, stress } =
-        zone;
-    let mut parts = ZoneParts { vertical, pml, planes };
+    let Zone {
+        setup: ZoneSetup { vertical, pml, bend, planes, halos, schedule, .. },
+        velocity,
+        stress,
+        ..
+    } = zone;
+    let mut parts = ZoneParts { vertical, pml, bend: bend.as_ref(), planes };
     parts.advance(hooke, velocity, stress, &schedule.halo_edges);
     halos.pack(stress, halo_components::<VelocityStep>());
     world.exchange(&mut halos.links, || parts.advance_both(hooke, velocity, stress, schedule));
@@ -229,8 +246,13 @@ pub fn advance_stresses_and_velocities(zone: &mut Zone, hooke: &StressStep, worl
 
 /// Advances the velocities that had to wait for a halo, another slab or a junction.
 pub fn finish_velocities(zone: &mut Zone) {
-    let Zone { setup: ZoneSetup { vertical, pml, planes, schedule, .. }, velocity, stress } = zone;
-    ZoneParts { vertical, pml, planes }.advance(
+    let Zone {
+        setup: ZoneSetup { vertical, pml, bend, planes, schedule, .. },
+        velocity,
+        stress,
+        ..
+    } = zone;
+    ZoneParts { vertical, pml, bend: bend.as_ref(), planes }.advance(
         &VelocityStep,
         stress,
         velocity,

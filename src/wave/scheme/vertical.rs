@@ -3,6 +3,7 @@
 use super::difference::{C1, C2_OVER_C1};
 use crate::geo::Axis;
 use crate::wave::boundary::closures::{JUNCTION, SURFACE, TO_EDGE};
+use crate::wave::boundary::open_surface::{CENTRAL_REACH, CLOSURE_ROWS, SURFACE_ROWS};
 use crate::wave::grid::indices::{HALF_NODES, NODES, Z};
 use crate::wave::grid::zones::ZoneGrid;
 
@@ -116,17 +117,39 @@ impl VerticalOperator {
         rows().next().unwrap_or(0)..rows().next_back().map_or(0, |last| last + 1)
     }
 
+    /// The rows from the top that have terms of the relief or of an open surface.
+    pub fn bent_rows(&self) -> usize {
+        let Some(fade) = self.zone.fade else { return 0 };
+        let is_sloping = |row: &usize| self.zone.position(Z, *row as f64) < fade.depth;
+        match (0..self.axis.count).take_while(is_sloping).count() {
+            0 => SURFACE_ROWS,
+            sloping => sloping + CENTRAL_REACH,
+        }
+    }
+
+    /// The first and the last row that each row reads, in either half step.
+    fn reaches(&self) -> Vec<[usize; 2]> {
+        let bent_rows = self.bent_rows();
+        let of_row = |row: usize| {
+            let [node, half] = self.stencils.each_ref().map(|stencils| &stencils[row]);
+            let [first, last] = [node.first.min(half.first), node.last().max(half.last())];
+            match row {
+                _ if row >= bent_rows => [first, last],
+                ..CLOSURE_ROWS => [0, last.max(row + CENTRAL_REACH).max(CLOSURE_ROWS - 1)],
+                _ => [first.min(row - CENTRAL_REACH), last.max(row + CENTRAL_REACH)],
+            }
+        };
+        (0..self.axis.count).map(of_row).collect()
+    }
+
     /// For each number of rows of one field that have been advanced, those of the other that can then
     /// be: they read none of the remaining rows, and none of those reads them.
     pub fn lagging_rows(&self) -> Vec<usize> {
         let count = self.axis.count;
-        let of_row = |row: usize| self.stencils.iter().map(move |stencils| &stencils[row]);
+        let reaches = self.reaches();
         let after = |done: usize| {
-            let unread =
-                (done..count).flat_map(of_row).map(|stencil| stencil.first).fold(done, usize::min);
-            (0..unread)
-                .take_while(|&row| done == count || of_row(row).all(|own| own.last() < done))
-                .count()
+            let unread = reaches[done..].iter().map(|&[first, _]| first).fold(done, usize::min);
+            reaches[..unread].iter().take_while(|&&[_, last]| done == count || last < done).count()
         };
         (0..=count).map(after).collect()
     }
@@ -156,7 +179,8 @@ mod tests {
     fn differences_are_exact_for_a_parabola_that_vanishes_at_both_ends() {
         for (first, cells) in [(0.0, FEWEST_CELLS), (0.0, 15), (7.0, FEWEST_CELLS)] {
             let axes = [Axis { first, spacing: 1.0, count: cells + 1 }; 3];
-            let vertical = VerticalOperator::new(ZoneGrid { axes, thin_rows: None }, true);
+            let vertical =
+                VerticalOperator::new(ZoneGrid { axes, thin_rows: None, fade: None }, true);
             let depth = cells as f64;
             for half in 0..2 {
                 assert!((vertical.cells[half][cells - half][1] - first - depth).abs() < 1e-9);

@@ -19,6 +19,8 @@ use crate::wave::grid::zones::{Grid, ZoneGrid};
 use crate::wave::medium::coefficients::MODULI;
 use crate::wave::medium::plane::plane_medium;
 use crate::wave::medium::scaled::Medium;
+use crate::wave::relief::bent_rows::Bend;
+use crate::wave::water::floor::SeaFloor;
 
 /// All of a zone but its fields.
 pub struct ZoneSetup {
@@ -31,12 +33,15 @@ pub struct ZoneSetup {
     pub schedule: Schedule,
     /// None where every cell of the zone is level.
     pub dips: Option<DipCoupling>,
+    /// In the top zone under relief or water.
+    pub bend: Option<Bend>,
 }
 
 pub struct Zone {
     pub setup: ZoneSetup,
     pub velocity: StaggeredField,
     pub stress: StaggeredField,
+    pub sea: Option<SeaFloor>,
 }
 
 /// Of the velocities, and of the stresses with their memory variables.
@@ -71,6 +76,8 @@ impl Zone {
         });
         let planes = planes.collect();
         let halos = Halos::new(&patch, rows);
+        let relief = medium.earth.relief.as_ref().filter(|_| level == 0);
+        let bend = relief.map(|relief| Bend::new(relief, &vertical, &patch)).transpose()?;
         Ok(Self {
             setup: ZoneSetup {
                 schedule: Schedule::new(&patch, &vertical),
@@ -81,9 +88,11 @@ impl Zone {
                 planes,
                 halos,
                 dips: None,
+                bend,
             },
             velocity,
             stress,
+            sea: None,
         })
     }
 
@@ -133,6 +142,11 @@ impl ZoneSetup {
         let [i, j] = column.map(isize::unsigned_abs);
         let medium = &self.planes[j].medium;
         let entry = medium.entries[k * self.patch.blocks() + i / WIDTH] as usize;
-        medium.inertia[entry].buoyancy[component].lanes[i % WIDTH]
+        let buoyancy = medium.inertia[entry].buoyancy[component].lanes[i % WIDTH];
+        buoyancy
+            / self
+                .bend
+                .as_ref()
+                .map_or(1.0, |bend| bend.stretch_at(VELOCITY_STAGGER[component], column, k))
     }
 }

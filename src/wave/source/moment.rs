@@ -52,9 +52,8 @@ pub fn stress_weights(
         return Vec::new();
     }
     let negligible = 1e-9 * point.moment();
-    let moments = tensor.map(|moment| {
-        if moment.abs() > negligible { moment / moment_unit(setup, medium) } else { 0.0 }
-    });
+    let unit = moment_unit(setup, medium) * medium.earth.stretch(position);
+    let moments = tensor.map(|moment| if moment.abs() > negligible { moment / unit } else { 0.0 });
     let ground = LocalGround::new(medium, &setup.vertical, [x, y]);
     if is_in_flank(medium.earth, ground.profile(), &setup.grid, position) {
         let spreads = spread_in_flank(moments, position, setup, medium).into_iter();

@@ -62,20 +62,20 @@ fn without_absorption_energy_is_conserved_across_thin_rows_and_three_zones() {
 
 #[test]
 fn force_and_receiver_can_change_places_in_a_basin() {
-    assert_reciprocal(grid(100.0, 1200.0, 2400.0, 8, &[10]));
+    assert_reciprocal(&bowl(20.0), grid(100.0, 1200.0, 2400.0, 8, &[10]));
 }
 
 #[test]
 #[ignore = "takes half a minute"]
 fn slowly_force_and_receiver_can_change_places_in_thin_rows() {
-    assert_reciprocal(grid(100.0, 1200.0, 2400.0, 8, &[10]).with_thin_rows());
+    assert_reciprocal(&bowl(20.0), grid(100.0, 1200.0, 2400.0, 8, &[10]).with_thin_rows());
 }
 
-fn assert_reciprocal(grid: Grid) {
+pub fn assert_reciprocal(earth: &Earth, grid: Grid) {
     let shallow = [-230.0, 140.0, 0.0];
     let deep = [610.0, -380.0, 1570.0];
     let response = |from: [f64; 3], push: usize, to: [f64; 3]| {
-        let mut simulation = simulation(bowl(20.0), grid.clone(), 1.2, 6.0, from);
+        let mut simulation = simulation(earth.clone(), grid.clone(), 1.2, 6.0, from);
         simulation.sources[0].points[0].load =
             Load::Force([0, 1, 2].map(|c| f64::from(c == push) * [1e9, 1e9, -1e9][c]));
         record(simulation, &[to])

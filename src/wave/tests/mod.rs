@@ -3,6 +3,7 @@
 mod dipping;
 mod exact;
 mod invariants;
+mod relief;
 mod shallow;
 mod stability;
 

@@ -1,7 +1,7 @@
 //! Sources and receivers near the surface and near a junction. docs/surface.md quotes these limits.
 
 mod interfaces;
-mod lamb;
+pub mod lamb;
 mod okada;
 mod thin_rows;
 
@@ -259,7 +259,7 @@ fn a_fault_that_breaks_the_surface_and_crosses_a_junction_leaves_okadas_offsets(
         let shape = TimeFunction::Boxcar { start: 0.0, duration: 1.0 };
         simulation.sources[0].points =
             Subfault::swept(plane, DENSITY * VS * VS * plane.area(), front, shape)
-                .points(&simulation.grid.spacings(), |_| Layer::new(0.0, vp, VS, DENSITY));
+                .points(&simulation.grid.spacings(), |_| Some(Layer::new(0.0, vp, VS, DENSITY)));
 
         // A profile across the trace. The slip is 1 m.
         let [x, y, _] = plane.position([170.0, 0.0]);

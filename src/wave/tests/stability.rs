@@ -9,9 +9,8 @@ fn soft_wet_layer() -> Earth {
 }
 
 pub fn assert_stable_for_50_000_steps(earth: Earth, grid: Grid) {
-    let duration = if grid.zones[0].thin_rows.is_some() { 360.0 } else { 510.0 };
-    let simulation = simulation(earth, grid, 0.3, duration, [30.0, 20.0, 150.0]);
-    assert!(simulation.timing.steps() > 50_000);
+    let mut simulation = simulation(earth, grid, 0.3, 500.0, [30.0, 20.0, 150.0]);
+    simulation.timing.samples = 50_000;
     let east = &record(simulation, &[[200.0, 100.0, 0.0]])[..50_000];
     let peak = |part: &[f64]| part.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
     let [all, middle, end] = [east, &east[20_000..25_000], &east[45_000..]].map(peak);

@@ -89,7 +89,7 @@ impl FileVolume {
         let second = self.levels[1];
         if has_water {
             Some(format!(
-                "its water is left out, and all depths count from the sea floor, which is down to {lowest:.0} m below its zero"
+                "its water is left out, and all depths count from the sea floor, which is down to {lowest:.0} m below its zero; `topography = true` keeps it"
             ))
         } else if has_void && lowest > 0.0 && (!self.are_elevations || lowest > second - top) {
             Some(format!(
@@ -183,6 +183,7 @@ impl FileVolume {
     pub fn into_volume(
         mut self,
         relation: &Relation,
+        keeps_ground: bool,
         path: &Path,
         warnings: &mut Warnings,
     ) -> Result<Volume> {
@@ -200,7 +201,9 @@ impl FileVolume {
             let names = self.unused.join(", ");
             notes.push(format!("not used: {names}; the names read are vs, vp, density, qp and qs"));
         }
-        notes.extend(self.datum_warning(&volume.ground, tally.has_water, tally.has_void));
+        if !(keeps_ground && (tally.has_water || tally.has_void)) {
+            notes.extend(self.datum_warning(&volume.ground, tally.has_water, tally.has_void));
+        }
         if tally.beyond_relation > 0 {
             let [low, high] = relation.range();
             notes.push(format!(

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::formats::settings::Section;
 use crate::geo::MapGrid;
 use crate::inputs::context::Context;
+use crate::inputs::earth::topography::Topography;
 use crate::inputs::layers;
 use crate::inputs::layers::strata::GivenLayer;
 use crate::layered::{Relation, Stratum};
@@ -62,7 +63,12 @@ fn empty_evidence(step: &Section, grid: MapGrid, interfaces: usize) -> Result<Ev
 }
 
 impl InterfaceData {
-    pub fn read(step: &Section, grid: MapGrid, context: &mut Context) -> Result<Self> {
+    pub fn read(
+        step: &Section,
+        grid: MapGrid,
+        ground: Option<&Topography>,
+        context: &mut Context,
+    ) -> Result<Self> {
         let realisation = Realisation {
             seed: step.or("seed", 1).whole(0..=i32::MAX as usize)?,
             number: step.or("realisation", 0).whole(0..=i32::MAX as usize)?,
@@ -94,9 +100,11 @@ impl InterfaceData {
                 profiles.speeds().vary(&mut layers, realisation);
             }
         }
-        step.optional("points", |setting| tables::add_points(&mut evidence, setting, context))?;
+        step.optional("points", |setting| {
+            tables::add_points(&mut evidence, setting, ground, context)
+        })?;
         if let Some(setting) = step.get("boreholes") {
-            named.extend(tables::add_boreholes(&mut evidence, &setting, context)?);
+            named.extend(tables::add_boreholes(&mut evidence, &setting, ground, context)?);
         }
         step.optional("basement", |setting| maps::add_basement(&mut evidence, setting, context))?;
         if let Some(index) = evidence.soundings.iter().position(Vec::is_empty) {

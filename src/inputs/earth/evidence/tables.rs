@@ -4,13 +4,18 @@ use super::named::NamedSite;
 use crate::basin::{DRILLED_DEVIATION, Evidence, USUAL_DEVIATION};
 use crate::error::Result;
 use crate::formats::settings::Setting;
+use crate::formats::table::columns::ELEVATION;
 use crate::formats::table::units::{LENGTH, NONE};
 use crate::formats::table::{Column, Table};
 use crate::inputs::context::Context;
+use crate::inputs::earth::topography::Topography;
 use crate::inputs::places::{BASEMENT_DEPTH, DEPTH, NAME, POSITION_COLUMNS};
 
 const INTERFACE: Column = Column { names: &["interface"], units: NONE };
 const DEVIATION: Column = Column { names: &["std", "depth_std"], units: LENGTH };
+
+/// An interface may lie this far above the map's ground, in metres, and is then taken to crop out.
+const MAP_ERROR: f64 = 10.0;
 
 /// A row that has become a sounding.
 struct AddedRow {
@@ -27,6 +32,7 @@ fn add_table(
     evidence: &mut Evidence,
     setting: &Setting,
     are_boreholes: bool,
+    ground: Option<&Topography>,
     context: &mut Context,
 ) -> Result<Vec<AddedRow>> {
     let depth_column = if are_boreholes { &BASEMENT_DEPTH } else { &DEPTH };
@@ -35,8 +41,12 @@ fn add_table(
     if evidence.is_weighted {
         columns.push(&DEVIATION);
     }
+    columns.extend(ground.map(|_| &ELEVATION));
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
-    let depths = table.require(depth_column)?;
+    // Beside a depth, an elevation is that of the borehole's top.
+    let ground =
+        ground.filter(|_| table.find(depth_column).is_none() && table.find(&ELEVATION).is_some());
+    let depths = table.require(if ground.is_some() { &ELEVATION } else { depth_column })?;
     let count = evidence.soundings.len();
     let interfaces = if count > 1 && !are_boreholes {
         Some(table.require(&INTERFACE)?)
@@ -46,12 +56,25 @@ fn add_table(
     let deviations = if evidence.is_weighted { table.find(&DEVIATION) } else { None };
     let names = table.find(&NAME);
     context.doubt_places(&table, evidence.grid.x.length());
-    context.doubt_depths(depths, evidence.grid.x.length());
+    if ground.is_none() {
+        context.doubt_depths(depths, evidence.grid.x.length());
+    }
 
     let mut added = Vec::new();
     for (number, row) in (1..).zip(&table.rows) {
         let position = context.row_position(&table, row)?;
-        let depth = depths.number(row)?;
+        let mut depth = depths.number(row)?;
+        if let Some(ground) = ground {
+            let surface = ground.elevation(position);
+            if depth > surface + MAP_ERROR && evidence.reaches(position) {
+                return Err(depths
+                    .error(row, &format!("lies above the ground, which is at {surface:.0} m there"))
+                    .help(
+                        "give the elevation of the interface above sea level, or else its depth",
+                    ));
+            }
+            depth = (surface - depth).max(0.0);
+        }
         if depth < 0.0 {
             return Err(depths
                 .error(row, "is negative")
@@ -80,8 +103,13 @@ fn add_table(
     Ok(added)
 }
 
-pub fn add_points(evidence: &mut Evidence, setting: &Setting, context: &mut Context) -> Result<()> {
-    add_table(evidence, setting, false, context)?;
+pub fn add_points(
+    evidence: &mut Evidence,
+    setting: &Setting,
+    ground: Option<&Topography>,
+    context: &mut Context,
+) -> Result<()> {
+    add_table(evidence, setting, false, ground, context)?;
     Ok(())
 }
 
@@ -89,11 +117,12 @@ pub fn add_points(evidence: &mut Evidence, setting: &Setting, context: &mut Cont
 pub fn add_boreholes(
     evidence: &mut Evidence,
     setting: &Setting,
+    ground: Option<&Topography>,
     context: &mut Context,
 ) -> Result<Vec<NamedSite>> {
     let mut boreholes: Vec<NamedSite> = Vec::new();
     for AddedRow { name, position, interface, sounding } in
-        add_table(evidence, setting, true, context)?
+        add_table(evidence, setting, true, ground, context)?
     {
         match boreholes.last_mut() {
             Some(last)

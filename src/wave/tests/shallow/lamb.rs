@@ -16,7 +16,8 @@ type Waves = SMatrix<Complex64, QUANTITIES, QUANTITIES>;
 /// The quantities at the source, for each direction of the force at the receiver.
 type Green = SMatrix<Complex64, QUANTITIES, 3>;
 
-/// Thickness, Vp, Vs and density; the last is the half-space.
+/// Thickness, Vp, Vs and density; the last is the half-space. The first may be water, and depths then count
+/// from its floor.
 pub type Layers<'a> = &'a [[f64; 4]];
 
 struct LambLayer {
@@ -66,7 +67,13 @@ fn slabs(layers: Layers, receiver: f64) -> Vec<LambLayer> {
 }
 
 /// The waves' amplitudes, by slab, for forces of 1 GN at the receiver's depth.
-fn amplitudes(slabs: &[LambLayer], k: f64, omega: Complex64, receiver: f64) -> DMatrix<Complex64> {
+fn amplitudes(
+    slabs: &[LambLayer],
+    water: Option<[f64; 4]>,
+    k: f64,
+    omega: Complex64,
+    receiver: f64,
+) -> DMatrix<Complex64> {
     let size = QUANTITIES * slabs.len();
     let mut jumps = DMatrix::zeros(size, size);
     let mut loads = DMatrix::zeros(size, 3);
@@ -81,6 +88,14 @@ fn amplitudes(slabs: &[LambLayer], k: f64, omega: Complex64, receiver: f64) -> D
         if slab.top == receiver {
             loads.view_mut((at + 3, 0), (3, 3)).fill_diagonal(Complex64::from(-1.0));
         }
+    }
+    if let Some([depth, speed, _, density]) = water {
+        // The water's pressure on its floor is ρω² w tanh(γH)/γ.
+        let decay = (k * k - (omega / speed).powi(2)).sqrt();
+        let echo = (-2.0 * decay * depth).exp();
+        let pressure = 1e-9 * density * omega * omega * (1.0 - echo) / ((1.0 + echo) * decay);
+        let loaded = jumps.row(4) + jumps.row(1) * pressure;
+        jumps.set_row(4, &loaded);
     }
     // The surface moves freely, and no wave comes up from the half-space.
     jumps.rows_mut(0, 3).fill(Complex64::ZERO);
@@ -143,7 +158,9 @@ impl LambProblem<'_> {
     pub fn velocities(&self, receivers: &[[f64; 3]], times: &[f64]) -> Vec<f64> {
         let depth = receivers[0][2];
         assert!(receivers.iter().all(|receiver| receiver[2] == depth));
-        let slabs = slabs(self.layers, depth);
+        let water = Some(self.layers[0]).filter(|[_, _, vs, _]| *vs == 0.0);
+        let solid = &self.layers[usize::from(water.is_some())..];
+        let slabs = slabs(solid, depth);
         let own = slabs.partition_point(|slab| slab.bottom <= self.source[2]);
         let offsets: Vec<[f64; 2]> =
             receivers.iter().map(|at| [0, 1].map(|axis| at[axis] - self.source[axis])).collect();
@@ -155,7 +172,8 @@ impl LambProblem<'_> {
             .map(|n| Complex64::new(TAU * (n as f64 + 0.5) / period, damping))
             .collect();
         let fastest = self.layers.iter().map(|layer| layer[1]).fold(0.0, f64::max);
-        let slowest = self.layers.iter().map(|layer| layer[2]).fold(f64::MAX, f64::min);
+        let slowest =
+            solid.iter().map(|layer| layer[2]).fold(water.map_or(f64::MAX, |own| own[1]), f64::min);
         // A smooth taper ends the integral, far beyond the slowest wave and the near field.
         let nearest = offsets.iter().map(|[x, y]| x.hypot(*y)).fold(f64::MAX, f64::min);
         let near_field = 12.0 / (self.source[2] - depth).abs().max(nearest / 3.0);
@@ -171,7 +189,8 @@ impl LambProblem<'_> {
                 offsets.iter().flat_map(|&at| self.radiation(slabs[own].layer, k, at)).collect();
             for (frequency, &omega) in omegas.iter().enumerate() {
                 let green: Green = slabs[own].waves(k, omega, self.source[2])
-                    * amplitudes(&slabs, k, omega, depth).fixed_view::<6, 3>(QUANTITIES * own, 0);
+                    * amplitudes(&slabs, water, k, omega, depth)
+                        .fixed_view::<6, 3>(QUANTITIES * own, 0);
                 for (spectrum, radiation) in spectra.iter_mut().zip(&radiations) {
                     spectrum[frequency] += weight * radiation.dot(&green);
                 }

@@ -1,0 +1,102 @@
+//! The ground's elevation, and the water on it.
+
+use serde::{Deserialize, Serialize};
+
+use super::layers::{CellPosition, linear};
+use crate::geo::{Axis, MapGrid};
+use crate::signal::extremes;
+
+/// Uniform water without attenuation, in SI units.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sea {
+    /// The elevation of its surface.
+    pub level: f64,
+    pub vp: f64,
+    pub density: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Terrain {
+    /// Outside it the edges carry on.
+    pub grid: MapGrid,
+    /// Of the solid ground at each node, in metres above sea level.
+    pub elevations: Vec<f64>,
+    pub sea: Option<Sea>,
+}
+
+/// What a depth counts from.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Datum {
+    /// The solid ground at its place.
+    Ground,
+    SeaLevel,
+}
+
+impl Sea {
+    pub const USUAL: Self = Self { level: 0.0, vp: 1500.0, density: 1030.0 };
+}
+
+impl Terrain {
+    pub fn level(elevation: f64, sea: Option<Sea>) -> Self {
+        let axis = Axis { first: 0.0, spacing: 1.0, count: 2 };
+        Self { grid: MapGrid { x: axis, y: axis }, elevations: vec![elevation; 4], sea }
+    }
+
+    pub fn elevation(&self, place: [f64; 2]) -> f64 {
+        CellPosition::new(&self.grid, place).bilinear(|node| self.elevations[node], linear)
+    }
+
+    pub fn on_nodes(&self, grid: MapGrid) -> Self {
+        let elevations = (0..grid.len()).map(|node| self.elevation(grid.position(node)));
+        Self { grid, elevations: elevations.collect(), sea: self.sea }
+    }
+
+    /// The lowest and the highest ground.
+    pub fn range(&self) -> [f64; 2] {
+        extremes(self.elevations.iter().copied())
+    }
+
+    /// The rise of the ground toward the east and the north, in metres a metre.
+    pub fn gradient(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let step = 0.5 * self.grid.x.spacing;
+        [[step, 0.0], [0.0, step]].map(|[east, north]| {
+            (self.elevation([x + east, y + north]) - self.elevation([x - east, y - north]))
+                / (2.0 * step)
+        })
+    }
+
+    /// Of the cell to the north-east of a node, in metres a metre.
+    pub fn cell_slope(&self, node: usize) -> f64 {
+        let columns = self.grid.x.count;
+        if node % columns + 1 == columns || node + columns >= self.elevations.len() {
+            return 0.0;
+        }
+        let [sw, se, nw, ne] = [0, 1, columns, columns + 1].map(|n| self.elevations[node + n]);
+        let east = (se - sw).abs().max((ne - nw).abs()) / self.grid.x.spacing;
+        let north = (nw - sw).abs().max((ne - se).abs()) / self.grid.y.spacing;
+        east.hypot(north)
+    }
+
+    pub fn steepest_slope(&self) -> f64 {
+        (0..self.elevations.len()).map(|node| self.cell_slope(node)).fold(0.0, f64::max)
+    }
+
+    /// Zero on land.
+    pub fn water_depth(&self, place: [f64; 2]) -> f64 {
+        self.sea.map_or(0.0, |sea| (sea.level - self.elevation(place)).max(0.0))
+    }
+
+    /// For x, y and a depth below `datum`, the same place with its depth below the ground.
+    pub fn below_ground(&self, [x, y, depth]: [f64; 3], datum: Datum) -> [f64; 3] {
+        match datum {
+            Datum::Ground => [x, y, depth],
+            Datum::SeaLevel => [x, y, depth + self.elevation([x, y])],
+        }
+    }
+
+    /// The inverse of `below_ground`.
+    pub fn below_datum(&self, [x, y, depth]: [f64; 3], datum: Datum) -> [f64; 3] {
+        let [_, _, of_datum] = self.below_ground([x, y, 0.0], datum);
+        [x, y, depth - of_datum]
+    }
+}

@@ -1,0 +1,186 @@
+//! The ground's surface on a simulation's grid, and the bending of the grid to it.
+
+use serde::{Deserialize, Serialize};
+
+use super::region::Region;
+use crate::basin::{Datum, Earth, EarthFrame, STEEPEST_SLOPE, Terrain};
+use crate::error::Result;
+use crate::geo::{Axis, MapGrid};
+use crate::inputs::context::Context;
+use crate::inputs::earth::simulated::EarthTop;
+use crate::inputs::earth::topography::Topography;
+use crate::results::dataset::Dataset;
+use crate::wave::{BentResolution, POINTS_WANTED, ReliefProbes, two_figures};
+
+/// Outside the region the slope toward the border eases off over so many cells, since the PML absorbs only along
+/// ground that does not change. The smoothing reaches a few cells further.
+const EASING_CELLS: f64 = 6.0;
+const MARGIN_CELLS: usize = 10;
+/// The bend is not drawn out below this share of the region's depth, which leaves level rows for a plane wave.
+const BENT_SHARE: f64 = 0.7;
+/// A chosen spacing gives at least so many points per wavelength along slopes and the sea floor.
+const CHOSEN_POINTS: f64 = 5.5;
+
+/// How the grid's ground differs from the map, in metres, at the region's nodes.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct GroundChange {
+    rms: f64,
+    greatest: f64,
+    /// In degrees: what is left, and what had to be eased, if anything.
+    steepest: f64,
+    cliff: Option<f64>,
+}
+
+pub struct SimulatedGround {
+    /// The surface nodes of the region.
+    pub nodes: MapGrid,
+    /// With its relief, if it has any.
+    pub earth: Earth,
+    pub terrain: Terrain,
+    /// What the job's depths count from.
+    pub datum: Datum,
+    pub change: Option<GroundChange>,
+    pub resolution: Option<BentResolution>,
+}
+
+/// The place whose ground is taken for a coordinate outside the region.
+fn eased(axis: Axis, at: f64) -> f64 {
+    let length = EASING_CELLS * axis.spacing;
+    let share = (axis.excess(at) / length).min(1.0);
+    let edge = at.clamp(axis.first, axis.last());
+    edge + (length * share * (1.0 - 0.5 * share)).copysign(at - edge)
+}
+
+fn degrees(slope: f64) -> f64 {
+    slope.atan().to_degrees()
+}
+
+fn smoothed(topography: &Topography, nodes: &MapGrid) -> (Terrain, GroundChange) {
+    let wide = nodes.widened(MARGIN_CELLS);
+    let places = wide.positions().into_iter().map(|[x, y]| [eased(nodes.x, x), eased(nodes.y, y)]);
+    let mut terrain = topography.terrain(wide, places.collect());
+    terrain.low_pass();
+    let before = terrain.steepest_slope();
+    terrain.ease_cliffs();
+    let [lowest, _] = terrain.range();
+    terrain.sea = terrain.sea.filter(|sea| lowest < sea.level);
+
+    let mapped = topography.elevations(nodes.positions(), 0.0).into_iter().enumerate();
+    let changes: Vec<f64> =
+        mapped.map(|(node, own)| (terrain.elevation(nodes.position(node)) - own).abs()).collect();
+    let change = GroundChange {
+        rms: (changes.iter().map(|own| own * own).sum::<f64>() / changes.len() as f64).sqrt(),
+        greatest: changes.into_iter().fold(0.0, f64::max),
+        steepest: degrees(terrain.steepest_slope()),
+        cliff: (before > STEEPEST_SLOPE).then(|| degrees(before)),
+    };
+    (terrain, change)
+}
+
+impl GroundChange {
+    pub fn description(&self) -> String {
+        let Self { rms, greatest, steepest, .. } = self;
+        format!(
+            "the ground is smoothed to the grid by {rms:.1} m (RMS) and at most {greatest:.1} m, and slopes by up to {steepest:.0}°"
+        )
+    }
+
+    pub fn record(&self, result: &mut Dataset) {
+        result.set("ground_smoothing_rms_m", self.rms);
+        result.set("ground_smoothing_max_m", self.greatest);
+        result.set("steepest_slope_deg", self.steepest);
+    }
+}
+
+impl SimulatedGround {
+    fn on_nodes(
+        mut earth: Earth,
+        top: &EarthTop,
+        nodes: MapGrid,
+        depth: f64,
+        frequency: f64,
+    ) -> Self {
+        let (terrain, datum, change) = match top {
+            EarthTop::Flat => (Terrain::level(0.0, None), Datum::Ground, None),
+            EarthTop::UnderWater(terrain) => (terrain.clone(), Datum::SeaLevel, None),
+            EarthTop::Mapped(topography) => {
+                let (terrain, change) = smoothed(topography, &nodes);
+                (terrain, Datum::Ground, Some(change))
+            }
+        };
+        let [lowest, highest] = terrain.range();
+        let mut resolution = None;
+        if highest > lowest || terrain.sea.is_some() {
+            let probes = ReliefProbes::new(&earth, &terrain, &nodes, frequency);
+            let relief = probes.relief(BENT_SHARE * depth);
+            resolution = Some(probes.resolution(relief.fade));
+            earth.relief = Some(relief);
+        }
+        Self { nodes, earth, terrain, datum, change, resolution }
+    }
+
+    /// `earth` is not bent yet.
+    pub fn new(
+        earth: Earth,
+        top: &EarthTop,
+        region: &Region,
+        frequency: f64,
+        context: &Context,
+    ) -> Result<Self> {
+        let mut spacing = region.spacing(&earth, frequency)?;
+        if !region.has_spacing() && !matches!(top, EarthTop::Flat) {
+            // A finer grid keeps steeper slopes, so it is looked at again.
+            for _ in 0..2 {
+                let nodes = region.nodes(spacing, context)?;
+                let trial = Self::on_nodes(earth.clone(), top, nodes, region.depth, frequency);
+                let points =
+                    trial.resolution.map_or(CHOSEN_POINTS, |own| own.on_slopes.min(own.at_sea));
+                if points >= CHOSEN_POINTS {
+                    break;
+                }
+                spacing = two_figures(spacing * points / CHOSEN_POINTS);
+            }
+        }
+        region.note_spacing(spacing);
+        Ok(Self::on_nodes(earth, top, region.nodes(spacing, context)?, region.depth, frequency))
+    }
+
+    pub fn frame(&self, datum: Datum) -> EarthFrame<'_> {
+        EarthFrame { earth: &self.earth, terrain: &self.terrain, datum }
+    }
+
+    /// Those of the relief and the sea. A flat grid would have so many `points` per wavelength.
+    pub fn warnings(&self, points: f64, frequency: f64) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let Some(GroundChange { cliff: Some(cliff), greatest, .. }) = self.change {
+            warnings.push(format!(
+                "slopes of up to {cliff:.0}° are eased to the {:.0}° that the grid can follow, which moves the ground by up to \
+                 {greatest:.0} m; the motion beside those cliffs is not that of the map",
+                degrees(STEEPEST_SLOPE)
+            ));
+        }
+        let Some(BentResolution { on_slopes, at_sea, scholte_speed }) = self.resolution else {
+            return warnings;
+        };
+        let remedy = |points: f64| {
+            format!(
+                "{POINTS_WANTED} points need `spacing_m` of {:.1} or less",
+                self.nodes.x.spacing * points / POINTS_WANTED
+            )
+        };
+        if on_slopes < POINTS_WANTED && points >= POINTS_WANTED {
+            warnings.push(format!(
+                "along slopes and under high ground the grid has only {on_slopes:.1} points per wavelength at {frequency} Hz; {}",
+                remedy(on_slopes)
+            ));
+        }
+        if at_sea < POINTS_WANTED {
+            warnings.push(format!(
+                "the grid cannot hold the Scholte waves of the sea floor, which have {at_sea:.1} points per wavelength at \
+                 {scholte_speed:.0} m/s; {}",
+                remedy(at_sea)
+            ));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,60 @@
+//! The ground's elevation and the sea, in the results of `basin` and `simulate`.
+
+use super::axes::{MAP, read_map_axes};
+use super::dataset::Dataset;
+use super::definition::{Definition, axis, variable};
+use crate::basin::{Sea, Terrain};
+use crate::error::{Error, Result};
+use crate::geo::{Axis, MapGrid};
+
+pub const GROUND_ELEVATION: Definition =
+    variable("ground_elevation", MAP, "elevation of the solid ground above sea level").unit("m");
+/// The outline of a result has no whole map, so there the elevations have these axes.
+const GROUND_Y: Definition = axis("ground_y", "northing").unit("m");
+const GROUND_X: Definition = axis("ground_x", "easting").unit("m");
+
+/// Global attributes, where there is water.
+pub const SEA_LEVEL: &str = "water_level_m";
+const WATER_SPEED: &str = "water_vp_m_s";
+const WATER_DENSITY: &str = "water_density_kg_m3";
+
+pub fn put_terrain(result: &mut Dataset, terrain: &Terrain) {
+    let Terrain { grid, elevations, sea } = terrain;
+    if read_map_axes(result).is_ok_and(|own| own.len() == grid.len()) {
+        result.put(&GROUND_ELEVATION, elevations.clone());
+    } else {
+        result.put_axis(&GROUND_Y, grid.y.nodes());
+        result.put_axis(&GROUND_X, grid.x.nodes());
+        result.put(&GROUND_ELEVATION.along(&[GROUND_Y, GROUND_X]), elevations.clone());
+    }
+    if let Some(Sea { level, vp, density }) = *sea {
+        result.set(SEA_LEVEL, level);
+        result.set(WATER_SPEED, vp);
+        result.set(WATER_DENSITY, density);
+    }
+}
+
+/// None if the result's ground is flat and dry.
+pub fn read_terrain(result: &Dataset) -> Result<Option<Terrain>> {
+    let Ok(elevations) = result.numbers_of(&GROUND_ELEVATION) else { return Ok(None) };
+    let own_axis = |definition| Axis::through(result.numbers_of(definition).ok()?);
+    let grid = match (own_axis(&GROUND_X), own_axis(&GROUND_Y)) {
+        (Some(x), Some(y)) => MapGrid { x, y },
+        _ => read_map_axes(result)?,
+    };
+    let numbers = [SEA_LEVEL, WATER_SPEED, WATER_DENSITY].map(|name| result.number_attribute(name));
+    let sea = match numbers {
+        [Some(level), Some(vp), Some(density)] => Some(Sea { level, vp, density }),
+        _ => None,
+    };
+    let is_height = |value: &f64| value.abs() < 2e4;
+    let is_water = |sea: Sea| is_height(&sea.level) && sea.vp > 0.0 && sea.density > 0.0;
+    if elevations.len() != grid.len()
+        || !elevations.iter().all(is_height)
+        || !sea.is_none_or(is_water)
+    {
+        return Err(Error::input("the result's ground or water is damaged")
+            .help("run the step that made it again"));
+    }
+    Ok(Some(Terrain { grid, elevations: elevations.to_vec(), sea }))
+}

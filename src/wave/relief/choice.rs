@@ -1,0 +1,115 @@
+//! How deep the bend of a grid reaches, and how well the bent grid resolves the waves.
+
+use rayon::prelude::*;
+
+use crate::basin::{Earth, Fade, Relief, Terrain};
+use crate::geo::MapGrid;
+use crate::layered::dispersion::{Dispersion, Wave};
+use crate::layered::{Layer, LayeredModel, Profile};
+use crate::signal::quantile;
+
+/// The bend fades over at least this many cells, and stretches none by more than this factor.
+const FEWEST_CELLS: f64 = 10.0;
+const GREATEST_STRETCH: f64 = 3.0;
+/// A stretched cell should keep so many points per wavelength, or else this share of what the slowest ground has.
+const ENOUGH_POINTS: f64 = 6.5;
+const KEPT_SHARE: f64 = 0.85;
+/// The ground is looked at under at most so many nodes along a side, and the worst of them in this share are passed over.
+const PROBES: usize = 100;
+const PASSED_OVER: f64 = 0.01;
+
+/// Points per shortest wavelength, apart from those of a flat grid.
+#[derive(Clone, Copy)]
+pub struct BentResolution {
+    /// Of S waves, along the slopes and in the stretched cells.
+    pub on_slopes: f64,
+    /// Of the Scholte wave along the sea floor, with its speed in m/s.
+    pub at_sea: f64,
+    pub scholte_speed: f64,
+}
+
+/// The ground under some of a region's nodes.
+pub struct ReliefProbes<'a> {
+    terrain: &'a Terrain,
+    probes: Vec<([f64; 2], Profile)>,
+    spacing: f64,
+    frequency: f64,
+}
+
+fn shear_time(profile: &Profile, top: f64, base: f64) -> f64 {
+    profile.spans(top, base).map(|span| span.shear_time()).sum()
+}
+
+impl<'a> ReliefProbes<'a> {
+    /// `earth` is not bent yet.
+    pub fn new(earth: &Earth, terrain: &'a Terrain, region: &MapGrid, frequency: f64) -> Self {
+        let [across, along] = [region.x, region.y].map(|axis| {
+            Vec::from_iter(axis.nodes().into_iter().step_by(axis.count.div_ceil(PROBES)))
+        });
+        let places = along.par_iter().flat_map_iter(|&y| across.iter().map(move |&x| [x, y]));
+        let probes = places.map(|place| (place, earth.profile(place))).collect();
+        Self { terrain, probes, spacing: region.x.spacing, frequency }
+    }
+
+    fn worst(&self, of_probe: impl Fn([f64; 2], &Profile) -> f64 + Sync) -> f64 {
+        let values =
+            self.probes.par_iter().map(|(place, profile)| of_probe(*place, profile).min(f64::MAX));
+        quantile(&values.collect::<Vec<_>>(), PASSED_OVER)
+    }
+
+    /// In the tallest cells, for the ground that they hold.
+    fn points_in_depth(&self, fade: Fade) -> f64 {
+        let [lowest, _] = self.terrain.range();
+        self.worst(|place, profile| {
+            let height = self.terrain.elevation(place) - lowest;
+            let face = |row: usize| fade.true_depth(height, row as f64 * self.spacing);
+            let rows = 0..=(fade.depth / self.spacing) as usize;
+            let times = rows.map(|row| shear_time(profile, face(row), face(row + 1)));
+            (self.frequency * times.fold(0.0, f64::max)).recip()
+        })
+    }
+
+    /// The shallowest fade that keeps the waves resolved, as far as `deepest` allows.
+    pub fn relief(&self, deepest: f64) -> Relief {
+        let [lowest, highest] = self.terrain.range();
+        // The greatest stretch is 1 + 3e/2D, for a height e and a fade of depth D.
+        let least = 1.5 * (highest - lowest) / (GREATEST_STRETCH - 1.0);
+        let mut fade = Fade { depth: least.max(FEWEST_CELLS * self.spacing) };
+        let unstretched = self
+            .worst(|_, profile| (self.frequency * shear_time(profile, 0.0, self.spacing)).recip());
+        let wanted = ENOUGH_POINTS.min(KEPT_SHARE * unstretched);
+        while fade.depth < deepest && highest > lowest && self.points_in_depth(fade) < wanted {
+            fade.depth = (1.15 * fade.depth).min(deepest);
+        }
+        Relief::new(self.terrain.clone(), fade.depth)
+    }
+
+    /// Of water on the ground of the first cell. Infinite on land.
+    fn scholte_speed(&self, place: [f64; 2], profile: &Profile) -> f64 {
+        let depth = self.terrain.water_depth(place);
+        let Some(sea) = self.terrain.sea.filter(|_| depth > 0.0) else { return f64::INFINITY };
+        let floor = profile.at(0.5 * self.spacing);
+        let vs = (self.spacing / shear_time(profile, 0.0, self.spacing)).min(0.7 * floor.vp);
+        let layers = vec![
+            Layer::new(depth, sea.vp, 0.0, sea.density),
+            Layer::new(0.0, floor.vp, vs, floor.density),
+        ];
+        let Ok(model) = LayeredModel::new(layers) else { return vs };
+        Dispersion::default().phase_velocity(&model, Wave::Rayleigh, &[self.frequency], 1)[0]
+            .min(vs)
+    }
+
+    pub fn resolution(&self, fade: Fade) -> BentResolution {
+        let along_slopes = self.worst(|place, profile| {
+            let [east, north] = self.terrain.gradient(place);
+            let length = east.hypot(north).hypot(1.0);
+            (self.frequency * length * shear_time(profile, 0.0, self.spacing)).recip()
+        });
+        let scholte_speed = self.worst(|place, profile| self.scholte_speed(place, profile));
+        BentResolution {
+            on_slopes: along_slopes.min(self.points_in_depth(fade)),
+            at_sea: scholte_speed / (self.frequency * self.spacing),
+            scholte_speed,
+        }
+    }
+}

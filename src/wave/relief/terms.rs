@@ -1,0 +1,284 @@
+//! The terms that a bent grid adds to the derivatives of a block.
+//!
+//! A slope term is a difference in depth of values that are first interpolated along x or y. Those are
+//! kept for the last few rows, so each is worked out once.
+
+use std::ops::Range;
+
+use super::bent_rows::{Bend, BentRow, RowTap, StepTaps, WINDOW_ROWS};
+use super::ground::{CORNER, EAST, GROUND_COMPONENTS, NODE, NORTH, height, slope};
+use crate::simd::Width;
+use crate::wave::grid::indices::{HALF_NODES, NODES, X, Y, Z};
+use crate::wave::scheme::block::Block;
+use crate::wave::scheme::difference::{difference, midway};
+use crate::wave::scheme::field::View;
+use crate::wave::scheme::field_row::FieldRow;
+use crate::wave::scheme::half_steps::HalfStep;
+use crate::wave::scheme::stencil::Gradient;
+
+/// Where the stress lies that goes with each of the `DerivativeTerms`.
+const STRESS_PLACES: [[usize; 3]; 3] =
+    [[NODE, CORNER, EAST], [CORNER, NODE, NORTH], [EAST, NORTH, NODE]];
+/// The rows of vx, vy and vz, and of their derivatives along x and y.
+const VELOCITY_HALVES: [usize; 3] = [NODES, NODES, HALF_NODES];
+
+/// By axis and term. The velocities' half step sums both axes into the first.
+pub type Interpolated = [[Block; 3]; 2];
+
+/// The loops over terms are spelt out, since the compiler may not unroll them.
+macro_rules! each_term {
+    ($term:ident => $body:expr) => {
+        [
+            {
+                let $term = 0;
+                $body
+            },
+            {
+                let $term = 1;
+                $body
+            },
+            {
+                let $term = 2;
+                $body
+            },
+        ]
+    };
+}
+
+/// The ground over one plane, and the field that a half step reads there.
+pub struct BentPlane<'a> {
+    pub bend: &'a Bend,
+    width: Width,
+    ground: FieldRow<'a>,
+    source: View<'a>,
+    j: usize,
+    blocks: Range<usize>,
+}
+
+/// The interpolated values of the last rows, by slot and block.
+pub struct RowRing<'a> {
+    values: &'a mut [Interpolated],
+    /// The row after the last that it holds.
+    end: usize,
+}
+
+impl<'a> RowRing<'a> {
+    pub fn new(storage: &'a mut Vec<Interpolated>, blocks: usize) -> Self {
+        storage.resize(storage.len().max(WINDOW_ROWS * blocks), Interpolated::default());
+        Self { values: storage, end: 0 }
+    }
+}
+
+#[inline(always)]
+fn add_tap<S: HalfStep>(sums: &mut Interpolated, half: usize, tap: &RowTap, values: &Interpolated) {
+    let weight = Block::splat(tap.weight);
+    for (sums, values) in sums.iter_mut().zip(values).take(1 + usize::from(S::ADVANCES_STRESS)) {
+        if half == NODES {
+            sums[0] += weight * values[0];
+            sums[1] += weight * values[1];
+        } else {
+            sums[2] += weight * values[2];
+        }
+    }
+}
+
+impl BentRow {
+    /// J under ground of these heights.
+    #[inline(always)]
+    pub fn stretch(&self, half: usize, heights: Block) -> Block {
+        Block::splat(1.0) + Block::splat(self.fade_rates[half]) * heights
+    }
+
+    #[inline(always)]
+    fn taps<S: HalfStep>(&self) -> &StepTaps {
+        &self.steps[usize::from(S::ADVANCES_STRESS)]
+    }
+}
+
+impl<'a> BentPlane<'a> {
+    #[inline(always)]
+    pub fn new(
+        width: Width,
+        bend: &'a Bend,
+        source: View<'a>,
+        j: usize,
+        blocks: Range<usize>,
+    ) -> Self {
+        let ground =
+            FieldRow::new(width, bend.ground.view(), GROUND_COMPONENTS, [j, 0], blocks.end);
+        Self { bend, width, ground, source, j, blocks }
+    }
+
+    #[inline(always)]
+    fn source_row<S: HalfStep>(&self, k: usize) -> FieldRow<'a> {
+        FieldRow::new(
+            self.width,
+            self.source,
+            S::SOURCE_STAGGER.len(),
+            [self.j, k],
+            self.blocks.end,
+        )
+    }
+
+    /// J at one of the ground's places.
+    #[inline(always)]
+    pub fn stretch(&self, row: &BentRow, block: usize, place: usize, half: usize) -> Block {
+        row.stretch(half, self.ground.own(block, height(place)))
+    }
+
+    /// A velocity where its derivative along `axis` lies, or a stress times the slope.
+    #[inline(always)]
+    fn interpolate<S: HalfStep>(
+        &self,
+        row: &FieldRow,
+        block: usize,
+        axis: usize,
+        term: usize,
+    ) -> Block {
+        let own @ (_, half) = S::TERMS[axis][term];
+        let values = row.four(block, own, axis);
+        if S::ADVANCES_STRESS {
+            return midway(values);
+        }
+        let slopes = self.ground.four(block, (slope(axis, STRESS_PLACES[axis][term]), half), axis);
+        midway(Block::products(values, slopes))
+    }
+
+    #[inline(always)]
+    fn interpolated<S: HalfStep>(&self, row: &FieldRow, block: usize) -> Interpolated {
+        let east = each_term!(term => self.interpolate::<S>(row, block, X, term));
+        let north = each_term!(term => self.interpolate::<S>(row, block, Y, term));
+        if S::ADVANCES_STRESS {
+            [east, north]
+        } else {
+            [each_term!(n => east[n] + north[n]), north]
+        }
+    }
+
+    /// Gives the ring the rows that row `k` reads.
+    #[inline(always)]
+    pub fn fill<S: HalfStep>(&self, ring: &mut RowRing, k: usize) {
+        let Range { start, end } = self.bend.rows[k].taps::<S>().reach;
+        // A first row of the closure may skip rows that the next one reads.
+        let start = if end <= WINDOW_ROWS { 0 } else { start };
+        for k in start.max(ring.end)..end {
+            let row = self.source_row::<S>(k);
+            let slots = &mut ring.values[k % WINDOW_ROWS * self.blocks.len()..];
+            for (block, slot) in self.blocks.clone().zip(slots) {
+                let values = self.interpolated::<S>(&row, block);
+                slot[X] = values[X];
+                if S::ADVANCES_STRESS {
+                    slot[Y] = values[Y];
+                }
+            }
+        }
+        ring.end = ring.end.max(end);
+    }
+
+    /// The differences in depth of the ring's values.
+    #[inline(always)]
+    pub fn slope_sums<S: HalfStep>(
+        &self,
+        ring: &RowRing,
+        row: &BentRow,
+        block: usize,
+    ) -> Interpolated {
+        let values = &ring.values[block - self.blocks.start..];
+        let mut sums = Interpolated::default();
+        for tap in &row.taps::<S>().slope[NODES] {
+            add_tap::<S>(&mut sums, NODES, tap, &values[tap.slot * self.blocks.len()]);
+        }
+        for tap in &row.taps::<S>().slope[HALF_NODES] {
+            add_tap::<S>(&mut sums, HALF_NODES, tap, &values[tap.slot * self.blocks.len()]);
+        }
+        sums
+    }
+
+    /// The same for a lone block, without a ring.
+    #[inline(always)]
+    pub fn lone_slope_sums<S: HalfStep>(&self, row: &BentRow, block: usize) -> Interpolated {
+        let mut sums = Interpolated::default();
+        for tap in &row.taps::<S>().slope[NODES] {
+            let values = self.interpolated::<S>(&self.source_row::<S>(tap.row), block);
+            add_tap::<S>(&mut sums, NODES, tap, &values);
+        }
+        for tap in &row.taps::<S>().slope[HALF_NODES] {
+            let values = self.interpolated::<S>(&self.source_row::<S>(tap.row), block);
+            add_tap::<S>(&mut sums, HALF_NODES, tap, &values);
+        }
+        sums
+    }
+
+    /// The difference of (J − 1) σ along x or y.
+    #[inline(always)]
+    fn stretched<S: HalfStep>(
+        &self,
+        row: &BentRow,
+        own: &FieldRow,
+        block: usize,
+        [axis, term]: [usize; 2],
+    ) -> Block {
+        let stress @ (_, half) = S::TERMS[axis][term];
+        let heights = self.ground.four(block, (height(STRESS_PLACES[axis][term]), half), axis);
+        Block::splat(row.fade_rates[VELOCITY_HALVES[term]])
+            * difference(Block::products(own.four(block, stress, axis), heights))
+    }
+
+    /// Adds what belongs to the differences along the grid's own axes, on which thin rows and the PML then act.
+    #[inline(always)]
+    pub fn add_grid_terms<S: HalfStep>(
+        &self,
+        gradient: &mut Gradient,
+        row: &BentRow,
+        own: &FieldRow,
+        block: usize,
+    ) {
+        let (vertical, _) = S::TERMS[Z][Z];
+        for tap in &row.taps::<S>().surface {
+            gradient[Z][Z] +=
+                Block::splat(tap.weight) * self.source_row::<S>(tap.row).own(block, vertical);
+        }
+        if !S::ADVANCES_STRESS {
+            gradient[X] =
+                each_term!(n => gradient[X][n] + self.stretched::<S>(row, own, block, [X, n]));
+            gradient[Y] =
+                each_term!(n => gradient[Y][n] + self.stretched::<S>(row, own, block, [Y, n]));
+        }
+    }
+
+    /// Adds the slope terms, and divides by the stretch. The velocities' terms are all summed into the first.
+    #[inline(always)]
+    pub fn finish<S: HalfStep>(
+        &self,
+        gradient: &mut Gradient,
+        sums: Interpolated,
+        row: &BentRow,
+        block: usize,
+    ) {
+        let [x, y, z] = *gradient;
+        if !S::ADVANCES_STRESS {
+            let forces = each_term!(n => {
+                (x[n] + y[n] + z[n] + sums[X][n]) / self.stretch(row, block, STRESS_PLACES[Z][n], VELOCITY_HALVES[n])
+            });
+            *gradient = [forces, [Block::ZERO; 3], [Block::ZERO; 3]];
+            return;
+        }
+        // By place.
+        let inverse = [
+            Block::splat(1.0) / self.stretch(row, block, NODE, NODES),
+            Block::splat(1.0) / self.stretch(row, block, EAST, HALF_NODES),
+            Block::splat(1.0) / self.stretch(row, block, NORTH, HALF_NODES),
+            Block::splat(1.0) / self.stretch(row, block, CORNER, NODES),
+        ];
+        macro_rules! tilted {
+            ($axis:expr, $plain:expr) => {
+                each_term!(n => {
+                    let place = STRESS_PLACES[$axis][n];
+                    $plain[n] + inverse[place] * self.ground.own(block, slope($axis, place)) * sums[$axis][n]
+                })
+            };
+        }
+        *gradient =
+            [tilted!(X, x), tilted!(Y, y), each_term!(n => inverse[STRESS_PLACES[Z][n]] * z[n])];
+    }
+}
