@@ -12,10 +12,12 @@ use crate::layered::Profile;
 /// A gradient is followed through the fade in so many straight pieces.
 const GRADIENT_PIECES: usize = 16;
 
-/// φ(d) = 1 − 3t² + 2t³, with t = d/`depth`.
+/// φ = 1 − 3t² + 2t³, where t goes from 0 to 1 between two grid depths, in metres.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Fade {
-    /// In metres; 0 under level ground.
+    /// Above this the rows follow the ground, and keep their height.
+    pub start: f64,
+    /// 0 under level ground.
     pub depth: f64,
 }
 
@@ -28,16 +30,24 @@ pub struct Relief {
 }
 
 impl Fade {
+    /// t. A row that lies at the end, but for rounding, is level.
+    fn progress(self, grid_depth: f64) -> f64 {
+        if grid_depth >= (1.0 - 1e-9) * self.depth {
+            return 1.0;
+        }
+        ((grid_depth - self.start) / (self.depth - self.start)).max(0.0)
+    }
+
     /// φ.
     pub fn share(self, grid_depth: f64) -> f64 {
-        let t = grid_depth / self.depth;
-        if grid_depth < self.depth { 1.0 - t * t * (3.0 - 2.0 * t) } else { 0.0 }
+        let t = self.progress(grid_depth);
+        1.0 - t * t * (3.0 - 2.0 * t)
     }
 
     /// −φ′, per metre.
     pub fn rate(self, grid_depth: f64) -> f64 {
-        let t = grid_depth / self.depth;
-        if grid_depth < self.depth { 6.0 * t * (1.0 - t) / self.depth } else { 0.0 }
+        let t = self.progress(grid_depth);
+        if t < 1.0 { 6.0 * t * (1.0 - t) / (self.depth - self.start) } else { 0.0 }
     }
 
     /// The depth below ground that stands `height` above the lowest.
@@ -47,7 +57,7 @@ impl Fade {
 
     /// The inverse of `true_depth`. Newton's method cannot overshoot from the point of inflection.
     fn grid_depth(self, height: f64, depth: f64) -> f64 {
-        if depth <= 0.0 || height <= 0.0 {
+        if depth <= self.start || height <= 0.0 {
             return depth;
         }
         if depth >= self.depth + height {
@@ -56,17 +66,17 @@ impl Fade {
         let improved = |guess: f64, _| {
             guess + (depth - self.true_depth(height, guess)) / (1.0 + height * self.rate(guess))
         };
-        (0..8).fold(0.5 * self.depth, improved).max(0.0)
+        (0..8).fold(0.5 * (self.start + self.depth), improved).max(self.start)
     }
 }
 
 impl Relief {
-    pub fn new(terrain: Terrain, fade_depth: f64) -> Self {
+    pub fn new(terrain: Terrain, fade: Fade) -> Self {
         let range @ [lowest, highest] = terrain.range();
         Self {
             terrain,
             range,
-            fade: Fade { depth: if highest > lowest { fade_depth } else { 0.0 } },
+            fade: if highest > lowest { fade } else { Fade { start: 0.0, depth: 0.0 } },
         }
     }
 
@@ -103,12 +113,12 @@ impl Relief {
             return profile;
         }
         let mut bent = Profile::uniform(profile.knots()[0].material);
-        let piece = self.fade.depth / GRADIENT_PIECES as f64;
+        let piece = (self.fade.depth - self.fade.start) / GRADIENT_PIECES as f64;
         for pair in profile.knots().windows(2) {
             let top = bent.bottom().depth;
             let base = self.fade.grid_depth(height, pair[1].depth).max(top);
-            if pair[0].material != pair[1].material && base - top > piece {
-                let cuts = (1..=GRADIENT_PIECES).map(|n| n as f64 * piece);
+            if pair[0].material != pair[1].material {
+                let cuts = (0..=GRADIENT_PIECES).map(|n| self.fade.start + n as f64 * piece);
                 for cut in cuts.filter(|cut| top < *cut && *cut < base) {
                     bent.push(cut, profile.at(self.fade.true_depth(height, cut)));
                 }
@@ -128,7 +138,7 @@ mod tests {
     fn a_bent_profile_has_the_ground_of_each_true_depth() {
         let mut terrain = Terrain::level(100.0, None);
         terrain.elevations[1] = 1900.0;
-        let relief = Relief::new(terrain, 1400.0);
+        let relief = Relief::new(terrain, Fade { start: 200.0, depth: 1400.0 });
         let mut profile = Profile::default();
         for (depth, vs) in [(0.0, 400.0), (900.0, 1400.0), (900.0, 2600.0), (5000.0, 3400.0)] {
             profile.push(depth, Layer::new(0.0, 2.0 * vs, vs, 2000.0));

@@ -32,6 +32,11 @@ pub enum Datum {
     SeaLevel,
 }
 
+impl Datum {
+    /// As jobs have them.
+    pub const NAMES: [(&str, Self); 2] = [("ground", Self::Ground), ("sea_level", Self::SeaLevel)];
+}
+
 impl Sea {
     pub const USUAL: Self = Self { level: 0.0, vp: 1500.0, density: 1030.0 };
 }

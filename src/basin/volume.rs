@@ -11,6 +11,10 @@ use crate::geo::MapGrid;
 use crate::layered::Layer;
 use crate::signal::greatest;
 
+/// Under another ground, the levels are this share of their depth apart, but no closer than `FINEST` metres.
+const GROWTH: f64 = 0.03;
+const FINEST: f64 = 5.0;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Volume {
     /// In metres, or as a file has it in degrees.
@@ -66,6 +70,24 @@ impl Volume {
             samples: aligned,
             taper: f64::INFINITY,
         }
+    }
+
+    /// The same samples at the same elevations, under a ground of these `elevations`. That cuts off what lies
+    /// above it, and a column that begins below it carries its first sample up.
+    pub fn under(&self, elevations: &[f64]) -> Self {
+        let rises: Vec<f64> =
+            elevations.iter().zip(&self.ground).map(|(new, old)| new + old).collect();
+        let deepest = self.deepest() + rises.iter().copied().fold(0.0, f64::max);
+        let deeper = |&depth: &f64| (depth <= deepest).then(|| depth + FINEST.max(GROWTH * depth));
+        let levels: Vec<f64> = std::iter::successors(Some(0.0), deeper).collect();
+        let mut samples = Vec::with_capacity(levels.len() * rises.len());
+        for (node, rise) in rises.iter().enumerate() {
+            let rows = self.levels.iter().zip(self.column(node));
+            let column =
+                rows.map(|(depth, &sample)| LevelSample { depth: depth + rise, sample }).collect();
+            samples.extend(on_levels(&column, &levels));
+        }
+        Self { levels, samples, ground: elevations.iter().map(|own| -own).collect(), ..*self }
     }
 
     pub fn column(&self, node: usize) -> &[MaterialSample] {

@@ -12,6 +12,7 @@ pub const GROUND_ELEVATION: Definition =
 /// The outline of a result has no whole map, so there the elevations have these axes.
 const GROUND_Y: Definition = axis("ground_y", "northing").unit("m");
 const GROUND_X: Definition = axis("ground_x", "easting").unit("m");
+const ON_OWN_AXES: Definition = GROUND_ELEVATION.along(&[GROUND_Y, GROUND_X]);
 
 /// Global attributes, where there is water.
 pub const SEA_LEVEL: &str = "water_level_m";
@@ -25,7 +26,7 @@ pub fn put_terrain(result: &mut Dataset, terrain: &Terrain) {
     } else {
         result.put_axis(&GROUND_Y, grid.y.nodes());
         result.put_axis(&GROUND_X, grid.x.nodes());
-        result.put(&GROUND_ELEVATION.along(&[GROUND_Y, GROUND_X]), elevations.clone());
+        result.put(&ON_OWN_AXES, elevations.clone());
     }
     if let Some(Sea { level, vp, density }) = *sea {
         result.set(SEA_LEVEL, level);
@@ -36,7 +37,8 @@ pub fn put_terrain(result: &mut Dataset, terrain: &Terrain) {
 
 /// None if the result's ground is flat and dry.
 pub fn read_terrain(result: &Dataset) -> Result<Option<Terrain>> {
-    let Ok(elevations) = result.numbers_of(&GROUND_ELEVATION) else { return Ok(None) };
+    let stored = result.numbers_of(&GROUND_ELEVATION).or_else(|_| result.numbers_of(&ON_OWN_AXES));
+    let Ok(elevations) = stored else { return Ok(None) };
     let own_axis = |definition| Axis::through(result.numbers_of(definition).ok()?);
     let grid = match (own_axis(&GROUND_X), own_axis(&GROUND_Y)) {
         (Some(x), Some(y)) => MapGrid { x, y },

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::imported::{self, ImportedModel};
 use super::stored::{read_basin, read_earth};
+use super::topography::Topography;
 use crate::basin::{BasinModel, EarthPart, Terrain};
 use crate::error::Result;
 use crate::formats::settings::{Section, Setting};
@@ -41,6 +42,7 @@ pub fn read(
     local: &MapGrid,
     taper: f64,
     bedrock_vs: f64,
+    ground: Option<&Topography>,
     context: &mut Context,
 ) -> Result<Background> {
     let is_flat = setting.is_list() || !setting.is_table() && !context.names_result(setting)?;
@@ -54,7 +56,7 @@ pub fn read(
     context.afford(&grid, 128.0)?;
 
     let ImportedModel { model, terrain } = if setting.is_table() {
-        imported::import(setting, step, &grid, context)?
+        imported::import(setting, step, &grid, ground, context)?
     } else if is_flat {
         let flat = layers::one_graded_model(setting, step, context)?;
         ImportedModel { model: BasinModel::of(EarthPart::Layers(flat.into())), terrain: None }

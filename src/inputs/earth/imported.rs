@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use ndarray::Array2;
 
 use super::basin_ground::is_asked_for;
+use super::topography::Topography;
 use crate::basin::{Basin, EarthPart, ImportedLayers};
 use crate::basin::{BasinModel, check_solid};
-use crate::basin::{Sea, Terrain};
+use crate::basin::{Datum, Sea, Terrain};
 use crate::error::{Error, Result};
 use crate::formats::grids::extent::MapWindow;
 use crate::formats::grids::{jivsm, jshis, openswpc, read_raster, volume_reader};
@@ -23,6 +24,9 @@ use crate::signal::extremes;
 /// Ground that lies further below sea level, in metres, is taken for a sea floor.
 const SEA_FLOOR: f64 = 10.0;
 
+/// About the levels of a volume that is set under another ground.
+const RECUT_LEVELS: f64 = 200.0;
+
 pub struct ImportedModel {
     pub model: BasinModel,
     /// With the usual sea, if the files give the ground's elevation.
@@ -34,6 +38,8 @@ struct ImportRequest<'a> {
     section: Section,
     step: &'a Section,
     grid: &'a MapGrid,
+    /// The map that the step's `topography` names.
+    ground: Option<&'a Topography>,
 }
 
 type Importer = fn(&ImportRequest, &mut Context) -> Result<ImportedModel>;
@@ -44,8 +50,8 @@ const FORMATS: &[(&str, (&[&str], Importer))] = &[
     ("jivsm", (&["format", "file", "properties"], from_jivsm)),
     ("openswpc", (&["format", "file", "folder"], from_openswpc)),
     ("grids", (&["format", "depths", "elevations", "layers", "relation"], from_grids)),
-    ("volume", (&["format", "file", "tolerance", "relation"], from_volume)),
-    ("pfile", (&["format", "file", "tolerance", "relation"], from_volume)),
+    ("volume", (&["format", "file", "tolerance", "relation", "datum"], from_volume)),
+    ("pfile", (&["format", "file", "tolerance", "relation", "datum"], from_volume)),
 ];
 
 impl ImportRequest<'_> {
@@ -200,7 +206,7 @@ fn from_openswpc(
 }
 
 fn from_grids(
-    request @ ImportRequest { section, step, grid }: &ImportRequest,
+    request @ ImportRequest { section, step, grid, .. }: &ImportRequest,
     context: &mut Context,
 ) -> Result<ImportedModel> {
     let own_relation = layers::relation(section, true, context)?;
@@ -253,7 +259,7 @@ fn from_grids(
 }
 
 fn from_volume(
-    request @ ImportRequest { section, step, grid }: &ImportRequest,
+    request @ ImportRequest { section, step, grid, ground }: &ImportRequest,
     context: &mut Context,
 ) -> Result<ImportedModel> {
     let (file, path) = large_file(section, context)?;
@@ -280,11 +286,25 @@ fn from_volume(
         None if samples.has_vp_and_density() => Relation::None,
         None => layers::relation(step, true, context)?,
     };
-    let volume =
-        samples.into_volume(&relation, is_asked_for(step), &path, &mut context.warnings)?;
+    let datum = section.optional("datum", |own| own.choice(&Datum::NAMES))?;
+    if let (Some(Datum::SeaLevel), None) = (datum, ground) {
+        return Err(section
+            .error("a volume that counts from sea level needs the ground")
+            .help("name a map in the step's `topography`"));
+    }
+    // Elevations with no air to show their ground can only be set under the step's.
+    let is_solid = samples.values.iter().all(|own| own.vs > 0.0);
+    let ground = ground
+        .filter(|_| datum.map_or(samples.are_elevations && is_solid, |own| own == Datum::SeaLevel));
+    let keeps_ground = ground.is_some() || is_asked_for(step) && !is_solid;
+    let volume = samples.into_volume(&relation, keeps_ground, &path, &mut context.warnings)?;
     context.afford(grid, 120.0 * volume.levels.len() as f64)?;
-    let volume =
+    let mut volume =
         volume.resampled(**grid, &places).map_err(|node| uncovered(&file, grid.position(node)))?;
+    if let Some(ground) = ground {
+        context.afford(grid, 120.0 * RECUT_LEVELS)?;
+        volume = volume.under(&ground.elevations(grid.positions(), grid.x.spacing));
+    }
     // Without air or water a volume does not show its ground.
     let shows_ground = volume.ground.iter().any(|depth| *depth != 0.0);
     let terrain = shows_ground.then(|| request.terrain(upward(&volume.ground)));
@@ -299,9 +319,10 @@ pub fn import(
     setting: &Setting,
     step: &Section,
     grid: &MapGrid,
+    ground: Option<&Topography>,
     context: &mut Context,
 ) -> Result<ImportedModel> {
     let (keys, read) = setting.variant("format", FORMATS)?;
-    let request = ImportRequest { section: setting.section(keys)?, step, grid };
+    let request = ImportRequest { section: setting.section(keys)?, step, grid, ground };
     read(&request, context).map_err(|error: Error| error.at(setting.place()))
 }

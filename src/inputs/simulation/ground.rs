@@ -12,10 +12,9 @@ use crate::inputs::earth::topography::Topography;
 use crate::results::dataset::Dataset;
 use crate::wave::{BentResolution, POINTS_WANTED, ReliefProbes, two_figures};
 
-/// Outside the region the slope toward the border eases off over so many cells, since the PML absorbs only along
-/// ground that does not change. The smoothing reaches a few cells further.
-const EASING_CELLS: f64 = 6.0;
-const MARGIN_CELLS: usize = 10;
+/// Outside the region its edges carry on, since the PML is stable only along ground that does not change. The
+/// smoothing reaches so many cells into that.
+const MARGIN_CELLS: usize = 8;
 /// The bend is not drawn out below this share of the region's depth, which leaves level rows for a plane wave.
 const BENT_SHARE: f64 = 0.7;
 /// A chosen spacing gives at least so many points per wavelength along slopes and the sea floor.
@@ -43,21 +42,15 @@ pub struct SimulatedGround {
     pub resolution: Option<BentResolution>,
 }
 
-/// The place whose ground is taken for a coordinate outside the region.
-fn eased(axis: Axis, at: f64) -> f64 {
-    let length = EASING_CELLS * axis.spacing;
-    let share = (axis.excess(at) / length).min(1.0);
-    let edge = at.clamp(axis.first, axis.last());
-    edge + (length * share * (1.0 - 0.5 * share)).copysign(at - edge)
-}
-
 fn degrees(slope: f64) -> f64 {
     slope.atan().to_degrees()
 }
 
 fn smoothed(topography: &Topography, nodes: &MapGrid) -> (Terrain, GroundChange) {
     let wide = nodes.widened(MARGIN_CELLS);
-    let places = wide.positions().into_iter().map(|[x, y]| [eased(nodes.x, x), eased(nodes.y, y)]);
+    let within = |axis: Axis, at: f64| at.clamp(axis.first, axis.last());
+    let places =
+        wide.positions().into_iter().map(|[x, y]| [within(nodes.x, x), within(nodes.y, y)]);
     let mut terrain = topography.terrain(wide, places.collect());
     terrain.low_pass();
     let before = terrain.steepest_slope();

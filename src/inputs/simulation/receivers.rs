@@ -58,7 +58,10 @@ fn from_table(
     let mut receivers = Vec::new();
     for row in &table.rows {
         let position = context.row_position(&table, row)?;
-        let level = match (table.given(&DEPTH, row), table.given(&ELEVATION, row)) {
+        let level = match (
+            table.given(&DEPTH, row),
+            table.given(&ELEVATION, row).filter(|_| has_elevations),
+        ) {
             (Some(depth), _) => ReceiverLevel::Depth(depth.number(row)?),
             (None, Some(elevation)) => ReceiverLevel::Elevation(elevation.number(row)?),
             (None, None) => ReceiverLevel::Ground,

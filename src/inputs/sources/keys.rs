@@ -23,9 +23,7 @@ pub const TOP_LEVEL_KEYS: [&str; 2] = ["top_depth_m", "top_elevation_m"];
 /// What a source's depths count from, if not from the job's own datum.
 pub fn own_datum(source: &Setting) -> Result<Option<Datum>> {
     if let Some(given) = source.child("datum") {
-        return given
-            .choice(&[("ground", Datum::Ground), ("sea_level", Datum::SeaLevel)])
-            .map(Some);
+        return given.choice(&Datum::NAMES).map(Some);
     }
     let segment = source.child("segments").and_then(|list| list.children().into_iter().next());
     let own = segment.as_ref().unwrap_or(source);

@@ -35,7 +35,7 @@ const FIT_KEYS: [&str; 13] = [
 #[derive(Clone, Serialize, Deserialize)]
 pub enum ModelOrigin {
     Fitted(Box<InterfaceData>),
-    Imported(BasinModel),
+    Imported(Box<BasinModel>),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -66,8 +66,8 @@ fn read_origin(
             .error(format!("`{}` has no effect on an imported model", idle.key()))
             .help("remove it, or give the import as the `background` of a fitted model"));
     }
-    let imported = imported::import(&setting, step, &grid, context)?;
-    Ok((ModelOrigin::Imported(imported.model), imported.terrain))
+    let imported = imported::import(&setting, step, &grid, ground, context)?;
+    Ok((ModelOrigin::Imported(Box::new(imported.model)), imported.terrain))
 }
 
 impl BuildBasin {
@@ -99,8 +99,15 @@ impl BuildBasin {
         };
         if let Some(setting) = step.get("background") {
             let bedrock = plan.stand_in().earth.profile(grid.position(0)).bottom().material;
-            plan.background =
-                Some(background::read(&setting, &step, &grid, taper, bedrock.vs, context)?);
+            plan.background = Some(background::read(
+                &setting,
+                &step,
+                &grid,
+                taper,
+                bedrock.vs,
+                named.as_ref(),
+                context,
+            )?);
         } else if let Some(idle) = step.get("margin_m") {
             return Err(idle.error("`margin_m` needs `background`").help("add one, or remove it"));
         }

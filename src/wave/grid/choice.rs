@@ -57,7 +57,7 @@ pub fn choose_zones(earth: &Earth, uniform: Grid, frequency: f64, point_sources:
             let junction = top + cells as f64 * spacing;
             let near =
                 junction - JUNCTION_DISTANCE * spacing..junction + JUNCTION_DISTANCE * coarse;
-            junction >= bent_to
+            junction >= (1.0 - 1e-9) * bent_to
                 && scan.slowest_below(junction - CLEARANCE * spacing)
                     >= COARSE_POINTS * frequency * coarse
                 && !obstacles.iter().any(|depth| near.contains(depth))

@@ -13,10 +13,12 @@ use crate::wave::scheme::difference::{C1, C2_OVER_C1};
 /// The share of the Courant-Friedrichs-Lewy (CFL) stability limit that the time step may reach.
 const CFL_SHARE: f64 = 0.95;
 /// What the eigenvalues of a bent grid add to the square of the greatest wavenumber, in units of that along one
-/// axis: for its open surface, for each square of the slope, and for water of the ground's impedance.
-const OF_OPEN_SURFACE: f64 = 0.45;
+/// axis: for its open surface with each square of λ/(λ + 2μ), for each square of the slope, and for water of the ground's impedance.
+const OF_OPEN_SURFACE: f64 = 0.55;
 const OF_SLOPE: f64 = 0.7;
 const OF_WATER: f64 = 1.8;
+/// That surface feels the ground down to so many cells.
+const SURFACE_CELLS: f64 = 4.0;
 /// The water's own limit is that of ground which is this much faster.
 const WATER_MARGIN: f64 = 1.3;
 /// Across a strong interface, Vs changes by more than this factor.
@@ -43,6 +45,8 @@ pub struct EarthScan {
     bands: Vec<DepthBand>,
     /// For each narrow range of Qp, a material with the greatest Vp and the least Qp found in it.
     fastest: Vec<Layer>,
+    /// The greatest Vp λ/(λ + 2μ) near the surface.
+    surface_speed: f64,
     /// The steepest slope of the ground, and the sea with its density over that of the lightest ground.
     slope: f64,
     sea: Option<(Sea, f64)>,
@@ -58,6 +62,7 @@ impl EarthScan {
             columns: 0,
             bands,
             fastest: Vec::new(),
+            surface_speed: 0.0,
             slope: 0.0,
             sea: None,
         }
@@ -97,6 +102,10 @@ impl EarthScan {
             }
             for end in [span.top, span.base] {
                 self.note_fast(end.material);
+                if span.top.depth < SURFACE_CELLS * self.height {
+                    let Layer { vp, vs, .. } = end.material;
+                    self.surface_speed = self.surface_speed.max((vp - 2.0 * vs * vs / vp).abs());
+                }
                 // The slowest window has one end on a knot.
                 if end.material.vs < self.slowest {
                     for top in [end.depth, (end.depth - self.height).max(0.0)]
@@ -128,6 +137,7 @@ impl EarthScan {
     fn joined(mut self, other: Self) -> Self {
         self.slowest = self.slowest.min(other.slowest);
         self.columns += other.columns;
+        self.surface_speed = self.surface_speed.max(other.surface_speed);
         for (own, other) in self.bands.iter_mut().zip(other.bands) {
             own.least_vs = own.least_vs.min(other.least_vs);
             own.deepest_interface = own.deepest_interface.max(other.deepest_interface);
@@ -207,7 +217,8 @@ impl EarthScan {
         let fastest = self.fastest(attenuation);
         let mut squares = 2.0 + aspect * aspect;
         if top.fade.is_some() {
-            squares += aspect * aspect * OF_OPEN_SURFACE.max(OF_SLOPE * self.slope.powi(2));
+            let of_surface = OF_OPEN_SURFACE * (self.surface_speed / fastest).powi(2);
+            squares += aspect * aspect * of_surface.max(OF_SLOPE * self.slope.powi(2));
         }
         if let Some((sea, density_ratio)) = self.sea {
             squares +=

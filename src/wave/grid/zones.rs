@@ -13,7 +13,7 @@ use crate::wave::grid::indices::{X, Y, Z};
 pub const RATIO: usize = 3;
 
 /// The level cells that must lie between the end of the bend and a junction or the border.
-pub const LEVEL_CELLS: f64 = 4.0;
+pub const LEVEL_CELLS: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ZoneGrid {

@@ -51,14 +51,30 @@ pub struct DippingNode {
     pub rigidities: [f64; 3],
 }
 
-/// Of the fastest rock that stands beside much slower ground in these squares; infinite if none does.
-fn cliff_slowness(squares: &Squares) -> f64 {
+/// Of the fastest rock that stands beside much slower ground in these squares; infinite if none does. Under
+/// ground of this `slope`, the rows above stand beside a row too.
+fn cliff_slowness(squares: &Squares, slope: f64) -> f64 {
     let squares = squares.as_flattened();
-    let of_row = |k: usize| extremes(squares.iter().map(|square| square.lid_slowness[k]));
+    let of_row = |k: usize| {
+        let [least, most] = extremes(squares.iter().map(|square| square.lid_slowness[k]));
+        let above = squares[0].lid_slowness[k.saturating_sub(2)];
+        [least, most + (0.5 * slope).min(1.0) * (above - least).max(0.0)]
+    };
     let rows = (0..squares[0].lid_slowness.len()).map(of_row);
     rows.filter(|[least, most]| *most > CLIFF_CONTRAST * least)
         .map(|[least, _]| least)
         .fold(f64::INFINITY, f64::min)
+}
+
+/// The steepest within a few cells of a place, so that the crest of a ridge counts with its flanks.
+fn slope_around(relief: &Relief, [x, y]: [f64; 2], spacing: f64) -> f64 {
+    let step = 2.0 * spacing;
+    let places = [[x, y], [x - step, y], [x + step, y], [x, y - step], [x, y + step]];
+    places
+        .map(|place| relief.terrain.gradient(place))
+        .map(|[east, north]| east.hypot(north))
+        .into_iter()
+        .fold(0.0, f64::max)
 }
 
 /// Of the cell that lies so many half cells from the node at `place` in row `k`.
@@ -92,7 +108,9 @@ fn under_node(
         quarters: [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[i, j]| &*squares[east + i][north + j]),
         centre: centres[east][north].as_deref(),
     };
-    let cliff = cliff_slowness(squares);
+    let relief = medium.earth.relief.as_ref();
+    let slope = relief.map_or(0.0, |own| slope_around(own, place, vertical.axis.spacing));
+    let cliff = cliff_slowness(squares, slope);
     let mut node = NodeMedium::default();
     for k in 0..vertical.axis.count {
         let is_unchanged = k > 1
@@ -126,7 +144,6 @@ fn under_node(
             if !may_dip(k) {
                 return Cell::level(samples(east, north), vertical, half, k);
             }
-            let relief = medium.earth.relief.as_ref();
             let tilt =
                 relief.map_or(Tilt::NONE, |own| tilt(own, &vertical.zone, place, stagger, k));
             Cell::dipping(samples(east, north), vertical, half, k, tilt)
@@ -205,7 +222,8 @@ pub fn along_plane(
         let has_centres = centres.iter().flatten().any(Option::is_some);
         let place = [zone.axes[X].at(i), y];
         // Layers that follow a slope dip with it.
-        let is_alike = !has_centres && !(is_bent && medium.earth.profile(place).knots().len() > 1);
+        let is_draped = is_bent && medium.earth.profile(place).knots().len() > 1;
+        let is_alike = !has_centres && !is_draped;
         let repeats = is_alike
             && before.as_ref().is_some_and(|(others, could_dip)| {
                 *could_dip == may_dip

@@ -39,6 +39,8 @@ pub struct StepTaps {
 pub struct BentRow {
     /// −φ′ on the node and on the half node, per metre.
     pub fade_rates: [f32; 2],
+    /// Whether either is not zero.
+    pub is_stretched: bool,
     /// For the velocities, and for the stresses.
     pub steps: [StepTaps; 2],
 }
@@ -99,9 +101,11 @@ impl Bend {
                     -to_surface[other] / vertical.weight(NODES, 0)
                 }),
             );
+            let fade_rates =
+                [NODES, HALF_NODES].map(|half| relief.fade.rate(depth(half, row)) as f32);
             BentRow {
-                fade_rates: [NODES, HALF_NODES]
-                    .map(|half| relief.fade.rate(depth(half, row)) as f32),
+                fade_rates,
+                is_stretched: fade_rates != [0.0; 2],
                 steps: [of_velocities, of_stresses],
             }
         };

@@ -9,13 +9,13 @@ use crate::layered::{Layer, LayeredModel, Profile};
 use crate::signal::quantile;
 
 /// The bend fades over at least this many cells, and stretches none by more than this factor.
-const FEWEST_CELLS: f64 = 10.0;
-const GREATEST_STRETCH: f64 = 3.0;
+const FEWEST_CELLS: f64 = 8.0;
+const GREATEST_STRETCH: f64 = 4.0;
 /// A stretched cell should keep so many points per wavelength, or else this share of what the slowest ground has.
 const ENOUGH_POINTS: f64 = 6.5;
 const KEPT_SHARE: f64 = 0.85;
 /// The ground is looked at under at most so many nodes along a side, and the worst of them in this share are passed over.
-const PROBES: usize = 100;
+const PROBES: usize = 64;
 const PASSED_OVER: f64 = 0.01;
 
 /// Points per shortest wavelength, apart from those of a flat grid.
@@ -63,7 +63,7 @@ impl<'a> ReliefProbes<'a> {
         self.worst(|place, profile| {
             let height = self.terrain.elevation(place) - lowest;
             let face = |row: usize| fade.true_depth(height, row as f64 * self.spacing);
-            let rows = 0..=(fade.depth / self.spacing) as usize;
+            let rows = (fade.start / self.spacing) as usize..=(fade.depth / self.spacing) as usize;
             let times = rows.map(|row| shear_time(profile, face(row), face(row + 1)));
             (self.frequency * times.fold(0.0, f64::max)).recip()
         })
@@ -72,16 +72,29 @@ impl<'a> ReliefProbes<'a> {
     /// The shallowest fade that keeps the waves resolved, as far as `deepest` allows.
     pub fn relief(&self, deepest: f64) -> Relief {
         let [lowest, highest] = self.terrain.range();
-        // The greatest stretch is 1 + 3e/2D, for a height e and a fade of depth D.
-        let least = 1.5 * (highest - lowest) / (GREATEST_STRETCH - 1.0);
-        let mut fade = Fade { depth: least.max(FEWEST_CELLS * self.spacing) };
+        // The greatest stretch is 1 + 3e/2L, for a height e and a fade of length L.
+        let shortest = 1.5 * (highest - lowest) / (GREATEST_STRETCH - 1.0);
+        let shortest = (shortest / self.spacing).max(FEWEST_CELLS).ceil();
         let unstretched = self
             .worst(|_, profile| (self.frequency * shear_time(profile, 0.0, self.spacing)).recip());
         let wanted = ENOUGH_POINTS.min(KEPT_SHARE * unstretched);
-        while fade.depth < deepest && highest > lowest && self.points_in_depth(fade) < wanted {
-            fade.depth = (1.15 * fade.depth).min(deepest);
+        let most_cells = (deepest / self.spacing).floor();
+        let mut cells = shortest;
+        loop {
+            // A late start spares soft ground near the surface, and an early one spreads the stretch.
+            let fades = [1.0, 0.5, 0.0].map(|share| {
+                let start = (share * (cells - shortest)).round() * self.spacing;
+                let fade = Fade { start, depth: cells * self.spacing };
+                (fade, self.points_in_depth(fade))
+            });
+            let (fade, points) = fades
+                .into_iter()
+                .fold(fades[0], |best, own| if own.1 > best.1 { own } else { best });
+            if points >= wanted || cells >= most_cells || highest == lowest {
+                return Relief::new(self.terrain.clone(), fade);
+            }
+            cells = (1.07 * cells).ceil().min(most_cells);
         }
-        Relief::new(self.terrain.clone(), fade.depth)
     }
 
     /// Of water on the ground of the first cell. Infinite on land.

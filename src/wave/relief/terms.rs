@@ -135,13 +135,16 @@ impl<'a> BentPlane<'a> {
         axis: usize,
         term: usize,
     ) -> Block {
-        let own @ (_, half) = S::TERMS[axis][term];
-        let values = row.four(block, own, axis);
+        let own = S::TERMS[axis][term];
         if S::ADVANCES_STRESS {
-            return midway(values);
+            return midway(row.four(block, own, axis));
         }
-        let slopes = self.ground.four(block, (slope(axis, STRESS_PLACES[axis][term]), half), axis);
-        midway(Block::products(values, slopes))
+        midway(row.four_times(
+            block,
+            own,
+            axis,
+            (&self.ground, slope(axis, STRESS_PLACES[axis][term])),
+        ))
     }
 
     #[inline(always)]
@@ -218,10 +221,9 @@ impl<'a> BentPlane<'a> {
         block: usize,
         [axis, term]: [usize; 2],
     ) -> Block {
-        let stress @ (_, half) = S::TERMS[axis][term];
-        let heights = self.ground.four(block, (height(STRESS_PLACES[axis][term]), half), axis);
+        let heights = (&self.ground, height(STRESS_PLACES[axis][term]));
         Block::splat(row.fade_rates[VELOCITY_HALVES[term]])
-            * difference(Block::products(own.four(block, stress, axis), heights))
+            * difference(own.four_times(block, S::TERMS[axis][term], axis, heights))
     }
 
     /// Adds what belongs to the differences along the grid's own axes, on which thin rows and the PML then act.
@@ -238,7 +240,7 @@ impl<'a> BentPlane<'a> {
             gradient[Z][Z] +=
                 Block::splat(tap.weight) * self.source_row::<S>(tap.row).own(block, vertical);
         }
-        if !S::ADVANCES_STRESS {
+        if !S::ADVANCES_STRESS && row.is_stretched {
             gradient[X] =
                 each_term!(n => gradient[X][n] + self.stretched::<S>(row, own, block, [X, n]));
             gradient[Y] =
@@ -257,19 +259,23 @@ impl<'a> BentPlane<'a> {
     ) {
         let [x, y, z] = *gradient;
         if !S::ADVANCES_STRESS {
-            let forces = each_term!(n => {
-                (x[n] + y[n] + z[n] + sums[X][n]) / self.stretch(row, block, STRESS_PLACES[Z][n], VELOCITY_HALVES[n])
-            });
+            let mut forces = each_term!(n => x[n] + y[n] + z[n] + sums[X][n]);
+            if row.is_stretched {
+                forces = each_term!(n => forces[n] / self.stretch(row, block, STRESS_PLACES[Z][n], VELOCITY_HALVES[n]));
+            }
             *gradient = [forces, [Block::ZERO; 3], [Block::ZERO; 3]];
             return;
         }
         // By place.
-        let inverse = [
-            Block::splat(1.0) / self.stretch(row, block, NODE, NODES),
-            Block::splat(1.0) / self.stretch(row, block, EAST, HALF_NODES),
-            Block::splat(1.0) / self.stretch(row, block, NORTH, HALF_NODES),
-            Block::splat(1.0) / self.stretch(row, block, CORNER, NODES),
-        ];
+        let mut inverse = [Block::splat(1.0); 4];
+        if row.is_stretched {
+            inverse = [
+                inverse[NODE] / self.stretch(row, block, NODE, NODES),
+                inverse[EAST] / self.stretch(row, block, EAST, HALF_NODES),
+                inverse[NORTH] / self.stretch(row, block, NORTH, HALF_NODES),
+                inverse[CORNER] / self.stretch(row, block, CORNER, NODES),
+            ];
+        }
         macro_rules! tilted {
             ($axis:expr, $plain:expr) => {
                 each_term!(n => {

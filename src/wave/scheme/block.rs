@@ -30,11 +30,6 @@ impl Block {
         self
     }
 
-    #[inline(always)]
-    pub fn products(a: [Self; 4], b: [Self; 4]) -> [Self; 4] {
-        [a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]]
-    }
-
     /// Two blocks in the room of one, each value with 8 significant bits. `dither` is added below
     /// those before the rest is cut off; spread evenly over 16 bits in time, it leaves no bias, so
     /// that changes far smaller than the last bit still add up.

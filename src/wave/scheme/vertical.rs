@@ -120,7 +120,7 @@ impl VerticalOperator {
     /// The rows from the top that have terms of the relief or of an open surface.
     pub fn bent_rows(&self) -> usize {
         let Some(fade) = self.zone.fade else { return 0 };
-        let is_sloping = |row: &usize| self.zone.position(Z, *row as f64) < fade.depth;
+        let is_sloping = |row: &usize| fade.share(self.zone.position(Z, *row as f64)) > 0.0;
         match (0..self.axis.count).take_while(is_sloping).count() {
             0 => SURFACE_ROWS,
             sloping => sloping + CENTRAL_REACH,

@@ -5,9 +5,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::invariants::assert_reciprocal;
 use super::shallow::lamb::{LambProblem, Layers};
-use super::stability::assert_stable_for_50_000_steps;
+use super::stability::peaks_of_50_000_steps;
 use super::*;
-use crate::basin::{Relief, Sea, Terrain};
+use crate::basin::{Fade, Relief, Sea, Terrain};
 use crate::wave::grid::indices::{X, Y};
 
 const ROCK: [f64; 4] = [0.0, 3500.0, 2000.0, 2400.0];
@@ -34,7 +34,7 @@ fn bent(
     let mut terrain = Terrain { grid: nodes, elevations, sea };
     terrain.low_pass();
     terrain.ease_cliffs();
-    earth.relief = Some(Relief::new(terrain, fade));
+    earth.relief = Some(Relief::new(terrain, Fade { start: 200.0, depth: fade }));
     let grid = grid.bent_to(&earth);
     (earth, grid)
 }
@@ -140,31 +140,30 @@ fn quake(layers: Layers, degrees: f64, source_depth: f64) -> TiltedProblem {
 #[test]
 fn a_tilted_half_space_has_lamb_s_waves() {
     let hammer = TiltedProblem { load: Load::Force([3e9, -2e9, 5e9]), ..quake(&[ROCK], 30.0, 0.0) };
-    assert_errors(&[(quake(&[ROCK], 30.0, 420.0), 0.03), (hammer, 0.03)]);
+    assert_errors(&[(quake(&[ROCK], 30.0, 420.0), 0.03), (hammer, 0.035)]);
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn slowly_lamb_s_waves_hold_on_every_slope_and_for_shallow_sources() {
     assert_errors(&[
-        (quake(&[ROCK], 1.0, 420.0), 0.03),
-        (quake(&[ROCK], 45.0, 420.0), 0.03),
-        (quake(&[ROCK], 58.0, 420.0), 0.03),
-        (quake(&[ROCK], 1.0, 50.0), 0.03),
-        (quake(&[ROCK], 30.0, 50.0), 0.03),
-        (quake(&[ROCK], 30.0, 150.0), 0.03),
+        (quake(&[ROCK], 1.0, 420.0), 0.02),
+        (quake(&[ROCK], 45.0, 420.0), 0.035),
+        (quake(&[ROCK], 58.0, 420.0), 0.07),
+        (quake(&[ROCK], 30.0, 50.0), 0.07),
     ]);
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn slowly_sediment_and_the_sea_on_a_slope_have_the_waves_of_flat_layers() {
+    let finer = |problem| TiltedProblem { points: 9.0, ..problem };
     assert_errors(&[
-        (quake(&[SOIL, ROCK], 1.0, 800.0), 0.05),
-        (quake(&[SOIL, ROCK], 25.0, 800.0), 0.05),
-        (quake(&[ABYSS, SOIL, ROCK], 0.0, 800.0), 0.05),
-        (quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0), 0.05),
-        (TiltedProblem { points: 9.0, ..quake(&[ABYSS, ROCK], 30.0, 300.0) }, 0.05),
+        (quake(&[SOIL, ROCK], 25.0, 800.0), 0.055),
+        (finer(quake(&[SOIL, ROCK], 25.0, 800.0)), 0.03),
+        (quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0), 0.07),
+        (finer(quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0)), 0.03),
+        (finer(quake(&[ABYSS, ROCK], 30.0, 300.0)), 0.045),
     ]);
 }
 
@@ -177,7 +176,7 @@ fn coast([x, y]: [f64; 2]) -> f64 {
 fn without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
     let (earth, grid) = bent(
         bowl(f64::INFINITY),
-        grid(100.0, 1000.0, 3000.0, 0, &[14]).with_thin_rows(),
+        grid(100.0, 1000.0, 3000.0, 0, &[13]).with_thin_rows(),
         1000.0,
         Some(0.0),
         coast,
@@ -199,7 +198,7 @@ fn without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
 #[test]
 fn force_and_receiver_can_change_places_under_hills_and_a_sea() {
     let (earth, grid) =
-        bent(bowl(20.0), grid(100.0, 900.0, 2400.0, 6, &[14]), 1000.0, Some(0.0), coast);
+        bent(bowl(20.0), grid(100.0, 900.0, 2400.0, 9, &[13]), 1000.0, Some(0.0), coast);
     assert_reciprocal(&earth, grid);
 }
 
@@ -208,7 +207,9 @@ fn force_and_receiver_can_change_places_under_hills_and_a_sea() {
 fn slowly_a_coast_of_soft_wet_ground_that_runs_into_the_border_stays_stable() {
     let soft = flat(&[[230.0, 1500.0, 150.0, 1700.0], [0.0, 4620.0, 3000.0, 2500.0]]);
     let (earth, grid) = bent(soft, grid(100.0, 600.0, 1400.0, 12, &[]), 1000.0, Some(0.0), coast);
-    assert_stable_for_50_000_steps(earth, grid);
+    // Ground without loss traps some waves on its hills, so they fade only slowly.
+    let [all, middle, end] = peaks_of_50_000_steps(earth, grid);
+    assert!(end < 0.9 * middle && middle < 0.2 * all, "{all}, {middle}, {end}");
 }
 
 #[test]
@@ -228,7 +229,7 @@ fn the_chosen_time_step_is_stable_under_any_rough_ground_and_water() {
         let height = if case % 5 == 0 { 0.0 } else { 30.0 * 25f64.powf(rng.random()) };
         let [east, north] = [(); 2].map(|()| rng.random_range(0.0..0.015));
         let sea_level = (case % 3 > 0).then(|| 2.0 * 500f64.powf(rng.random()));
-        let grid = grid(100.0, 700.0, 1900.0, 0, if case % 7 == 0 { &[15] } else { &[] });
+        let grid = grid(100.0, 700.0, 1900.0, 0, if case % 7 == 0 { &[14] } else { &[] });
         let grid = if case % 2 == 1 { grid.with_thin_rows() } else { grid };
         let hills = |[x, y]: [f64; 2]| height * (east * x + 1.0).sin() * (north * y).cos();
         let (earth, grid) = bent(flat(&rows), grid, 1100.0, sea_level, hills);

@@ -8,12 +8,17 @@ fn soft_wet_layer() -> Earth {
     flat(&[[230.0, 1500.0, 150.0, 1700.0], [0.0, 4620.0, 3000.0, 2500.0]])
 }
 
-pub fn assert_stable_for_50_000_steps(earth: Earth, grid: Grid) {
+/// The peaks of the whole run, of its middle and of its end.
+pub fn peaks_of_50_000_steps(earth: Earth, grid: Grid) -> [f64; 3] {
     let mut simulation = simulation(earth, grid, 0.3, 500.0, [30.0, 20.0, 150.0]);
     simulation.timing.samples = 50_000;
     let east = &record(simulation, &[[200.0, 100.0, 0.0]])[..50_000];
     let peak = |part: &[f64]| part.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
-    let [all, middle, end] = [east, &east[20_000..25_000], &east[45_000..]].map(peak);
+    [east, &east[20_000..25_000], &east[45_000..]].map(peak)
+}
+
+pub fn assert_stable_for_50_000_steps(earth: Earth, grid: Grid) {
+    let [all, middle, end] = peaks_of_50_000_steps(earth, grid);
     assert!(end < 1e-3 * all && end < middle, "{all}, {middle}, {end}");
 }
 

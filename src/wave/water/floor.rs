@@ -113,11 +113,9 @@ impl SeaFloor {
                                 .buoyancy
                         };
                         for axis in [X, Y] {
-                            let slopes = ground.four(block, (slope(axis, NODE), HALF_NODES), axis);
-                            let traction = midway(Block::products(
-                                slopes,
-                                pressure.four(block, (0, HALF_NODES), axis),
-                            ));
+                            let slopes = (&ground, slope(axis, NODE));
+                            let traction =
+                                midway(pressure.four_times(block, (0, HALF_NODES), axis, slopes));
                             velocity[offset(&strides, 0, block) + axis] +=
                                 buoyancy(0)[axis] * Block::splat(sideways) * traction;
                         }

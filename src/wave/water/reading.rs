@@ -70,8 +70,9 @@ impl WaterReading<'_> {
 
     /// From x, y and a depth below the ground that is not positive.
     fn below_surface(&self, [x, y, depth]: [f64; 3]) -> [f64; 3] {
-        let share = 1.0 + depth / self.relief.terrain.water_depth([x, y]);
-        [x, y, share * self.depth([x, y])]
+        let floor = self.depth([x, y]);
+        let below = (self.relief.terrain.water_depth([x, y]) + depth) / self.zone.spacing();
+        [x, y, if depth < 0.0 { below.min(floor) } else { floor }]
     }
 
     /// In the unit of the stresses, at the time of the velocities.

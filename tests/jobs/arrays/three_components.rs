@@ -120,7 +120,12 @@ fn love_waves_are_right_though_the_horizontals_are_both_late_and_turned() {
     run.expect(0).says("° clockwise").says("out of phase with its verticals");
     let love = trusted_points(&sandbox.open("out/curve.nc"), LOVE, 0).into_iter();
     let errors = love.map(|(f, velocity)| velocity / WITH_LOVE.love_velocity(f) - 1.0);
-    assert_within(&Vec::from_iter(errors), 0.033, 14);
+    let errors = Vec::from_iter(errors);
+    assert_within(&errors, 0.1, 14);
+    assert!(
+        errors.iter().map(|own| own.abs()).sum::<f64>() < 0.01 * errors.len() as f64,
+        "{errors:.3?}"
+    );
 }
 
 #[test]

@@ -188,3 +188,42 @@ fn a_global_volume_goes_on_across_its_seam() {
         );
     }
 }
+
+#[test]
+fn a_volume_keeps_its_elevations_under_a_map_or_shows_its_own_sea_floor() {
+    let sandbox = Sandbox::new(&format!(
+        "{BASIN}\nrelation = 'brocher'\ntopography = 'ground.asc'\nimport = {{ format = 'volume', file = 'v.nc', datum = 'sea_level' }}"
+    ));
+    sandbox.write(
+        "ground.asc",
+        "ncols 2\nnrows 2\nxllcenter -5000\nyllcenter -5000\ncellsize 10000\n300 300\n300 300\n",
+    );
+    // Vs reaches 1,000 m/s at 400 m below sea level.
+    write_volume(
+        &sandbox,
+        "v.nc",
+        &[-500.0, 2000.0],
+        &[("vs", "m/s", &|_, level| [550.0, 1800.0][level])],
+    );
+    let run = sandbox.run(0, "out", &[]);
+    assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
+    assert_close(&sandbox.open("out/b.nc").values("z1p0")[..1], &[700.0], 1e-5);
+
+    write_volume(
+        &sandbox,
+        "v.nc",
+        &[0.0, 99.0, 101.0],
+        &[("vs", "m/s", &|_, level| [0.0, 0.0, 900.0][level])],
+    );
+    let run = sandbox.run(
+        0,
+        "out",
+        &["b.topography=true", "b.import={ format = 'volume', file = 'v.nc' }"],
+    );
+    assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
+    let result = sandbox.open("out/b.nc");
+    assert_eq!(
+        [result.values("ground_elevation")[0], result.number("water_level_m")],
+        [-100.0, 0.0]
+    );
+}

@@ -42,7 +42,7 @@ fn quake(ground: impl Fn(f64, f64) -> f64, more: &str) -> Sandbox {
 fn everything() -> Sandbox {
     let sandbox = Sandbox::new(&format!(
         "[steps.quake]\ntask = 'simulate'\nmodel = 'soil.csv'\ntopography = 'ground.asc'\nduration_s = 1.6\nmax_frequency_hz = 2\n\
-         grid = {{ spacing_m = 50, x_m = [0, 1200], y_m = [0, 750], depth_m = 3000, absorbing_cells = 5, thin_rows = true }}\n\
+         grid = {{ spacing_m = 50, x_m = [0, 1200], y_m = [0, 750], depth_m = 4500, absorbing_cells = 5, thin_rows = true }}\n\
          receivers = [{{ x_m = 425, y_m = 310 }}, {{ x_m = 1100, y_m = 400 }}, {{ x_m = 1150, y_m = 420, elevation_m = -30 }}]\n\
          snapshots = {{ interval_s = 0.2, spacing_m = 100, sections = [{{ from = {{ x_m = 0, y_m = 400 }}, to = {{ x_m = 1200, y_m = 400 }} }}] }}\n\
          sources = [{{ kind = 'fault', x_m = 600, y_m = 380, top_depth_m = 0, length_m = 400, width_m = 900, rupture_speed_m_s = 2000, {} }}]\n",
@@ -57,9 +57,8 @@ fn hills_and_a_sea_give_the_same_bits_on_any_ranks_and_are_drawn() {
     let sandbox = everything();
     sandbox.assert_same_on_ranks("quake", &[2, 6], 0);
     let result = sandbox.open("alone/quake.nc");
-    let spacings: Vec<f64> =
-        result.0.attribute("zone_spacing_m").unwrap().value().unwrap().try_into().unwrap();
-    assert_eq!(spacings, [50.0, 150.0]);
+    let spacings = result.0.attribute("zone_spacing_m").unwrap().value().unwrap();
+    assert_eq!(spacings, netcdf::AttributeValue::Doubles(vec![50.0, 150.0]));
     assert_close(&[result.number("moment_n_m")], &[1e14], 1e-9);
     let pressure = result.values("pressure");
     let has_pressure =

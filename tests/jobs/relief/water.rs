@@ -12,7 +12,7 @@ fn a_plane_p_wave_rings_in_the_water_as_its_echoes_add_up() {
         "[steps.quake]\ntask = 'simulate'\nmodel = 'sea.csv'\nduration_s = 7\nmax_frequency_hz = 2\n\
          grid = { spacing_m = 100, x_m = [0, 300], y_m = [0, 300], depth_m = 3000, absorbing_cells = 14 }\n\
          receivers = [{ x_m = 130, y_m = 170, depth_m = 310 }, { x_m = 130, y_m = 170 }]\n\
-         sources = [{ kind = 'plane_wave', depth_m = 2500, velocity_m_s = { up = 1 }, time_function = { kind = 'gaussian', sigma_s = 0.25 } }]\n",
+         sources = [{ kind = 'plane_wave', depth_m = 2500, velocity_m_s = { up = 1 }, time_function = { kind = 'ricker', frequency_hz = 0.7, center_s = 2 } }]\n",
     );
     sandbox.write(
         "sea.csv",
@@ -26,8 +26,9 @@ fn a_plane_p_wave_rings_in_the_water_as_its_echoes_add_up() {
     // The wave that rises through the surface, had the water no end.
     let rising = |time: f64| -> f64 {
         let echo = |n: i32| {
-            let arrival = 1.25 + (2500.0 - 733.0) / 3500.0 + f64::from(2 * n + 1) * 733.0 / 1500.0;
-            (1.0 - transmission).powi(n) * (-0.5 * ((time - arrival) / 0.25).powi(2)).exp()
+            let arrival = 2.0 + (2500.0 - 733.0) / 3500.0 + f64::from(2 * n + 1) * 733.0 / 1500.0;
+            let phase = (std::f64::consts::PI * 0.7 * (time - arrival)).powi(2);
+            (1.0 - transmission).powi(n) * (1.0 - 2.0 * phase) * (-phase).exp()
         };
         transmission * (0..12).map(echo).sum::<f64>()
     };

@@ -201,7 +201,7 @@ impl FileVolume {
             let names = self.unused.join(", ");
             notes.push(format!("not used: {names}; the names read are vs, vp, density, qp and qs"));
         }
-        if !(keeps_ground && (tally.has_water || tally.has_void)) {
+        if !keeps_ground {
             notes.extend(self.datum_warning(&volume.ground, tally.has_water, tally.has_void));
         }
         if tally.beyond_relation > 0 {
