@@ -20,13 +20,22 @@ impl Terrain {
         row * columns + column
     }
 
+    /// Of the node so many columns or rows from another. Beyond the edge the ground is mirrored upside down, so that a slope goes on.
+    fn continued(&self, node: usize, step: [isize; 2]) -> f64 {
+        let edge = self.neighbour(node, step);
+        let columns = self.grid.x.count;
+        let place = |node: usize| [node % columns, node / columns].map(|own| own as isize);
+        let back = [0, 1].map(|axis| place(edge)[axis] - place(node)[axis] - step[axis]);
+        2.0 * self.elevations[edge] - self.elevations[self.neighbour(edge, back)]
+    }
+
     /// Takes out the shapes that are only a few cells wide.
     pub fn low_pass(&mut self) {
         for [east, north] in [[1, 0], [0, 1]].repeat(PASSES) {
             let filtered = |node: usize| {
                 let own = self.elevations[node];
                 let terms = (-3..=3_isize).map(|step| {
-                    let other = self.elevations[self.neighbour(node, [step * east, step * north])];
+                    let other = self.continued(node, [step * east, step * north]);
                     SIXTH_DIFFERENCE[step.unsigned_abs()] * (other - own)
                 });
                 own - terms.sum::<f64>() / 64.0
@@ -64,9 +73,10 @@ impl Terrain {
 
     /// Leaves no slope over `STEEPEST_SLOPE`.
     pub fn ease_cliffs(&mut self) {
-        while self.steepest_slope() > STEEPEST_SLOPE {
+        if self.steepest_slope() > STEEPEST_SLOPE {
             self.wear_down(WORN_SHARE * STEEPEST_SLOPE);
             self.low_pass();
+            self.wear_down(STEEPEST_SLOPE);
         }
     }
 }
@@ -95,6 +105,14 @@ mod tests {
             ridges.low_pass();
             assert!((ridges.elevation([0.0; 2]) - share).abs() < 0.005, "{cells} cells");
         }
+    }
+
+    #[test]
+    fn a_plane_is_kept_to_its_edges() {
+        let mut plane = terrain(|[x, y]| 0.9 * x - 0.4 * y);
+        let before = plane.elevations.clone();
+        plane.low_pass();
+        assert!(plane.elevations.iter().zip(before).all(|(a, b)| (a - b).abs() < 1e-9));
     }
 
     #[test]

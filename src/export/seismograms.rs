@@ -53,6 +53,10 @@ fn source(result: &Dataset, receiver @ [east, north]: [f64; 2]) -> Option<SacEve
 }
 
 fn missing(result: &Dataset, variable: &str) -> Error {
+    if variable == PRESSURE.name {
+        return Error::input("only the motion can be exported as seismograms")
+            .help("read `pressure` from the result itself, as with xarray");
+    }
     let held = result.variables.iter().filter(|own| own.dimensions == VELOCITY.dimensions());
     let held: Vec<&str> = held.map(|own| own.name.as_str()).collect();
     if held.is_empty() || held.contains(&variable) {
@@ -122,7 +126,8 @@ impl<'a> StoredTraces<'a> {
 
     /// What a SAC header says of one receiver and of the source.
     fn geometry(&self, result: &Dataset, receiver: usize) -> SacGeometry {
-        let [x, y, _] = self.positions[receiver];
+        let [x, y, depth] = self.positions[receiver];
+        let elevations = result.numbers_of(&RECEIVER_ELEVATION).unwrap_or_default();
         let projection = result.projection();
         let north = match projection {
             Some(projection) if !self.is_on_true_north => projection.convergence([x, y]),
@@ -131,6 +136,7 @@ impl<'a> StoredTraces<'a> {
         SacGeometry {
             station: projection.and_then(|map| map.to_degrees([x, y])),
             north,
+            elevation: elevations.get(receiver).map(|own| own + depth),
             source: source(result, [x, y]),
         }
     }

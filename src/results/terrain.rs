@@ -14,7 +14,7 @@ const GROUND_Y: Definition = axis("ground_y", "northing").unit("m");
 const GROUND_X: Definition = axis("ground_x", "easting").unit("m");
 const ON_OWN_AXES: Definition = GROUND_ELEVATION.along(&[GROUND_Y, GROUND_X]);
 
-/// Global attributes, where there is water.
+/// Global attributes, unless the ground is to be dry.
 pub const SEA_LEVEL: &str = "water_level_m";
 const WATER_SPEED: &str = "water_vp_m_s";
 const WATER_DENSITY: &str = "water_density_kg_m3";

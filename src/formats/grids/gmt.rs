@@ -6,8 +6,8 @@ use std::path::Path;
 use netcdf::Variable;
 
 use super::netcdf_variables::{
-    NetcdfResult, any_factor, factor_of, horizontal_axes, scaled, stated_unit, unpacked_as,
-    with_file,
+    NetcdfResult, any_factor, factor_of, horizontal_axes, scaled, stated_unit, text_of,
+    unpacked_as, with_file,
 };
 use super::udunits::PhysicalQuantity;
 use crate::error::Result;
@@ -91,6 +91,20 @@ pub fn read_in(
         };
         let known: Vec<String> = units.iter().map(|(name, _)| format!("`{name}`")).collect();
         scaled(map, all, factor_of(map, factor, &format!("this map: {}", known.join(", ")))?)
+    })
+}
+
+/// A map of heights in metres. One that says that it counts downward, as charts of the sea do, is turned over.
+pub fn read_heights(path: &Path, names: &[&str], warnings: &mut Warnings) -> Result<Raster> {
+    read_with(path, names, warnings, |map, all| {
+        let is_depth = match &*text_of(map, "positive").to_lowercase() {
+            "" => [map.name(), text_of(map, "standard_name")]
+                .iter()
+                .any(|own| own.to_lowercase().contains("depth")),
+            stated => stated == "down",
+        };
+        let lengths = unpacked_as(map, all, PhysicalQuantity::Length)?;
+        Ok(if is_depth { lengths.iter().map(|depth| -depth).collect() } else { lengths })
     })
 }
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::imported::{self, ImportedModel};
+use super::import_request::ImportedModel;
+use super::imported;
 use super::stored::{read_basin, read_earth};
 use super::topography::Topography;
 use crate::basin::{BasinModel, EarthPart, Terrain};

@@ -18,9 +18,7 @@ pub fn named(step: &Section, grid: &MapGrid, context: &mut Context) -> Result<Op
     let Some(setting) = step.get("topography").filter(|own| own.boolean().is_err()) else {
         return Ok(None);
     };
-    let topography = Topography::read(&setting, context)?;
-    topography.check_covers(grid, &setting)?;
-    Ok(Some(topography))
+    Topography::read(&setting, grid, context).map(Some)
 }
 
 /// Whether the step has a ground other than the flat one.
@@ -52,7 +50,7 @@ pub fn read(
         context.warn(setting.place(), note);
     }
     topography.sea = read_water(step, topography.sea)?;
-    let terrain = topography.terrain(whole, whole.positions());
+    let terrain = topography.terrain(whole);
     compare_with_gravity(&terrain, step, context)?;
     Ok(Some(terrain))
 }

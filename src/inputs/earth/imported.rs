@@ -1,46 +1,24 @@
 //! Other programs' models, resampled to a step's grid.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ndarray::Array2;
 
-use super::basin_ground::is_asked_for;
+use super::import_request::{ImportRequest, ImportedModel, large_file, upward};
+use super::imported_volume::from_volume;
 use super::topography::Topography;
-use crate::basin::{Basin, EarthPart, ImportedLayers};
-use crate::basin::{BasinModel, check_solid};
-use crate::basin::{Datum, Sea, Terrain};
+use crate::basin::ImportedLayers;
 use crate::error::{Error, Result};
 use crate::formats::grids::extent::MapWindow;
-use crate::formats::grids::{jivsm, jshis, openswpc, read_raster, volume_reader};
+use crate::formats::grids::{jivsm, jshis, openswpc, read_raster};
 use crate::formats::settings::{Section, Setting};
 use crate::geo::{MapGrid, world_to_tokyo};
 use crate::inputs::context::{Context, resolve};
 use crate::inputs::layers;
 use crate::inputs::layers::strata::GivenLayer;
 use crate::inputs::places::{BASEMENT_DEPTH, HEIGHT, uncovered};
-use crate::layered::{Layer, Relation, Stratum};
+use crate::layered::{Layer, Stratum};
 use crate::signal::extremes;
-
-/// Ground that lies further below sea level, in metres, is taken for a sea floor.
-const SEA_FLOOR: f64 = 10.0;
-
-/// About the levels of a volume that is set under another ground.
-const RECUT_LEVELS: f64 = 200.0;
-
-pub struct ImportedModel {
-    pub model: BasinModel,
-    /// With the usual sea, if the files give the ground's elevation.
-    pub terrain: Option<Terrain>,
-}
-
-/// A table of `import` or `background`, with its step and the grid to which it is resampled.
-struct ImportRequest<'a> {
-    section: Section,
-    step: &'a Section,
-    grid: &'a MapGrid,
-    /// The map that the step's `topography` names.
-    ground: Option<&'a Topography>,
-}
 
 type Importer = fn(&ImportRequest, &mut Context) -> Result<ImportedModel>;
 
@@ -54,50 +32,8 @@ const FORMATS: &[(&str, (&[&str], Importer))] = &[
     ("pfile", (&["format", "file", "tolerance", "relation", "datum"], from_volume)),
 ];
 
-impl ImportRequest<'_> {
-    fn terrain(&self, elevations: Vec<f64>) -> Terrain {
-        Terrain { grid: *self.grid, elevations, sea: Some(Sea::USUAL) }
-    }
-
-    /// `source` is the setting that names the files.
-    fn of_layers(
-        &self,
-        depths: Array2<f64>,
-        elevations: Option<Vec<f64>>,
-        strata: Vec<Stratum>,
-        source: &Setting,
-        context: &mut Context,
-    ) -> Result<ImportedModel> {
-        check_solid(&strata, source.place())?;
-        let terrain = elevations.map(|own| self.terrain(own));
-        let [lowest, _] = terrain.as_ref().map_or([0.0; 2], Terrain::range);
-        if lowest < -SEA_FLOOR && !is_asked_for(self.step) {
-            let note = format!(
-                "the ground is down to {:.0} m below sea level; water is left out, and all depths count from the sea floor; \
-                 `topography = true` keeps it",
-                -lowest
-            );
-            context.warn(source.place(), note);
-        }
-        let basin = Basin { grid: *self.grid, depths, strata, taper: f64::INFINITY };
-        Ok(ImportedModel { model: BasinModel::of(EarthPart::Layers(basin)), terrain })
-    }
-}
-
-fn upward(depths: &[f64]) -> Vec<f64> {
-    depths.iter().map(|depth| -depth).collect()
-}
-
 fn uniform(layers: Vec<Layer>) -> Vec<Stratum> {
     layers.into_iter().map(Stratum::Uniform).collect()
-}
-
-/// The section's `file`, which is not read whole.
-fn large_file(section: &Section, context: &mut Context) -> Result<(Setting, PathBuf)> {
-    let file = section.need("file")?;
-    let path = context.path(&file)?;
-    context.note_file(&path);
-    Ok((file, path))
 }
 
 /// `places` are the grid's nodes in the imported model's coordinates.
@@ -256,62 +192,6 @@ fn from_grids(
         );
     }
     request.of_layers(depths, (!are_depths).then(|| upward(&levels[0])), strata, &list, context)
-}
-
-fn from_volume(
-    request @ ImportRequest { section, step, grid, ground }: &ImportRequest,
-    context: &mut Context,
-) -> Result<ImportedModel> {
-    let (file, path) = large_file(section, context)?;
-    let tolerance = section.or("tolerance", 0.02).between(1e-4, 0.3)?;
-    let reader = volume_reader(&path);
-    let in_degrees = (reader.is_in_degrees)(&path)?;
-    let mut places = context.in_frame(grid.positions(), in_degrees, &file)?;
-    if in_degrees {
-        // A grid across longitude 180° stays in one piece.
-        let [first, _] = places[0];
-        for [longitude, _] in &mut places {
-            *longitude -= 360.0 * ((*longitude - first) / 360.0).round();
-        }
-    }
-    let samples = (reader.read)(&path, MapWindow::around(&places))?;
-    if in_degrees {
-        for [longitude, _] in &mut places {
-            *longitude = samples.grid.x.unwrapped(*longitude);
-        }
-    }
-    // A step's relation may be there for its background, so it gives no Q to a volume that is whole.
-    let relation = match section.get("relation") {
-        Some(_) => layers::relation(section, true, context)?,
-        None if samples.has_vp_and_density() => Relation::None,
-        None => layers::relation(step, true, context)?,
-    };
-    let datum = section.optional("datum", |own| own.choice(&Datum::NAMES))?;
-    if let (Some(Datum::SeaLevel), None) = (datum, ground) {
-        return Err(section
-            .error("a volume that counts from sea level needs the ground")
-            .help("name a map in the step's `topography`"));
-    }
-    // Elevations with no air to show their ground can only be set under the step's.
-    let is_solid = samples.values.iter().all(|own| own.vs > 0.0);
-    let ground = ground
-        .filter(|_| datum.map_or(samples.are_elevations && is_solid, |own| own == Datum::SeaLevel));
-    let keeps_ground = ground.is_some() || is_asked_for(step) && !is_solid;
-    let volume = samples.into_volume(&relation, keeps_ground, &path, &mut context.warnings)?;
-    context.afford(grid, 120.0 * volume.levels.len() as f64)?;
-    let mut volume =
-        volume.resampled(**grid, &places).map_err(|node| uncovered(&file, grid.position(node)))?;
-    if let Some(ground) = ground {
-        context.afford(grid, 120.0 * RECUT_LEVELS)?;
-        volume = volume.under(&ground.elevations(grid.positions(), grid.x.spacing));
-    }
-    // Without air or water a volume does not show its ground.
-    let shows_ground = volume.ground.iter().any(|depth| *depth != 0.0);
-    let terrain = shows_ground.then(|| request.terrain(upward(&volume.ground)));
-    Ok(ImportedModel {
-        model: BasinModel { tolerance, ..BasinModel::of(EarthPart::Volume(volume)) },
-        terrain,
-    })
 }
 
 /// The model keeps the depths of its edges outside the grid.

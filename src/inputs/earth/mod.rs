@@ -3,7 +3,10 @@
 pub mod background;
 pub mod basin_ground;
 pub mod evidence;
+pub mod import_request;
 pub mod imported;
+mod imported_volume;
 pub mod simulated;
 pub mod stored;
+pub mod top;
 pub mod topography;

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::basin::{Sea, Terrain};
 use crate::error::Result;
+use crate::formats::grids::extent::MapWindow;
 use crate::formats::settings::{Section, Setting};
 use crate::geo::{METRES_PER_DEGREE, MapGrid, Projection, Raster};
 use crate::inputs::context::Context;
@@ -43,10 +44,14 @@ pub fn read_water(step: &Section, usual: Option<Sea>) -> Result<Option<Sea>> {
 pub fn refuse_idle_water(step: &Section) -> Result<()> {
     match step.get("water") {
         Some(idle) => Err(idle.error("`water` needs `topography`").help(
-            "add a map with the sea floor, or begin a layered model with a layer whose Vs is 0",
+            "add a map with the sea floor; the water of a layered model is its first layer alone",
         )),
         None => Ok(()),
     }
+}
+
+fn edge_of(grid: &MapGrid) -> Vec<[f64; 2]> {
+    (0..grid.len()).filter(|&node| grid.is_on_edge(node)).map(|node| grid.position(node)).collect()
 }
 
 impl From<Terrain> for Topography {
@@ -56,8 +61,24 @@ impl From<Terrain> for Topography {
 }
 
 impl Topography {
-    /// The map that the setting names, with the usual sea; or the ground of a result.
-    pub fn read(setting: &Setting, context: &mut Context) -> Result<Self> {
+    /// The map that the setting names, with the usual sea; or the ground of a result. It must cover the `grid`.
+    pub fn read(setting: &Setting, grid: &MapGrid, context: &mut Context) -> Result<Self> {
+        let mut topography = Self::with_holes(setting, context)?;
+        if let Some(place) = topography.place_beyond(grid) {
+            return Err(uncovered(setting, place));
+        }
+        let MapWindow(window) = MapWindow::around(&topography.on_map(edge_of(grid)));
+        let spacings = [topography.map.grid.x.spacing, topography.map.grid.y.spacing];
+        let is_near = |place: [f64; 2]| {
+            (0..2).all(|n| {
+                (window[n][0] - spacings[n]..window[n][1] + spacings[n]).contains(&place[n])
+            })
+        };
+        context.fill_holes(&mut topography.map, setting, is_near);
+        Ok(topography)
+    }
+
+    fn with_holes(setting: &Setting, context: &mut Context) -> Result<Self> {
         if context.names_own_result(setting)? {
             let (task, result) = context.result(setting, &["basin", "basement"])?;
             let terrain = read_terrain(&result).map_err(|error| error.at(setting.place()))?;
@@ -70,7 +91,7 @@ impl Topography {
             let sea = if task == "basin" { terrain.sea } else { Some(Sea::USUAL) };
             return Ok(Self { sea, ..terrain.into() });
         }
-        let map = context.elevation_model(setting)?;
+        let map = context.elevation_map(setting)?;
         let projection = map.in_degrees.then(|| context.need_projection(setting)).transpose()?;
         Ok(Self { map, projection, sea: Some(Sea::USUAL) })
     }
@@ -101,8 +122,7 @@ impl Topography {
 
     /// A place on the grid's edge that lies more than a cell off the map.
     pub fn place_beyond(&self, grid: &MapGrid) -> Option<[f64; 2]> {
-        let edge = (0..grid.len()).filter(|&node| grid.is_on_edge(node));
-        let edge: Vec<[f64; 2]> = edge.map(|node| grid.position(node)).collect();
+        let edge = edge_of(grid);
         let is_covered = |on_map: &[f64; 2]| {
             let mut axes =
                 [self.map.grid.x, self.map.grid.y].into_iter().zip(self.scales()).zip(on_map);
@@ -111,10 +131,6 @@ impl Topography {
             })
         };
         self.on_map(edge.clone()).iter().position(|own| !is_covered(own)).map(|n| edge[n])
-    }
-
-    pub fn check_covers(&self, grid: &MapGrid, setting: &Setting) -> Result<()> {
-        self.place_beyond(grid).map_or(Ok(()), |place| Err(uncovered(setting, place)))
     }
 
     /// At these places, the mean over a square of this `width`, or with 0 the value. Off the map its edges carry on.
@@ -132,10 +148,11 @@ impl Topography {
         self.on_map(places).into_par_iter().map(mean).collect()
     }
 
-    /// On these nodes. It has no sea unless some of them lie under it.
-    pub fn terrain(&self, grid: MapGrid, places: Vec<[f64; 2]>) -> Terrain {
-        let elevations = self.elevations(places, grid.x.spacing);
-        let sea = self.sea.filter(|sea| elevations.iter().any(|own| *own < sea.level));
-        Terrain { grid, elevations, sea }
+    pub fn terrain(&self, grid: MapGrid) -> Terrain {
+        Terrain {
+            grid,
+            elevations: self.elevations(grid.positions(), grid.x.spacing),
+            sea: self.sea,
+        }
     }
 }

@@ -23,6 +23,9 @@ pub const BASEMENT_DEPTH: Column =
 
 /// No depth or height is greater, in metres.
 const FARTHEST: f64 = 6.4e6;
+/// No mountain is higher, and no sea deeper.
+const HIGHEST: f64 = 9000.0;
+const DEEPEST_TRENCH: f64 = 11_100.0;
 
 /// The error for a place where a map has no value.
 pub fn uncovered(setting: &Setting, [x, y]: [f64; 2]) -> Error {
@@ -99,6 +102,9 @@ impl Context<'_> {
         let path = self.path(setting)?;
         if netcdf::is_netcdf(&path) {
             self.note_file(&path);
+            if column.names == HEIGHT.names {
+                return Ok(vec![gmt::read_heights(&path, column.names, &mut self.warnings)?]);
+            }
             return Ok(vec![gmt::read_in(&path, column.names, column.units, &mut self.warnings)?]);
         }
         let file = self.text(setting)?;
@@ -192,19 +198,35 @@ impl Context<'_> {
         }
     }
 
-    /// A digital elevation model (DEM) in which holes, which most have over the sea, are at sea level.
-    pub fn elevation_model(&mut self, setting: &Setting) -> Result<Raster> {
-        let mut map = self.raster(setting, &HEIGHT)?;
+    /// A digital elevation model (DEM), with its holes.
+    pub fn elevation_map(&mut self, setting: &Setting) -> Result<Raster> {
+        let map = self.raster(setting, &HEIGHT)?;
         self.in_frame(Vec::new(), map.in_degrees, setting)?;
-        if let Some(height) = map.values.iter().find(|height| height.abs() > 9000.0) {
+        // Outside a trench, −9,999 marks holes.
+        let has_trench = map.values.iter().any(|height| (-9900.0..-HIGHEST).contains(height));
+        let lowest = if has_trench { -DEEPEST_TRENCH } else { -HIGHEST };
+        if let Some(height) = map.values.iter().find(|&&height| height < lowest || height > HIGHEST)
+        {
             return Err(setting
                 .error(format!("the DEM has a height of {height} m"))
                 .help("give metres, and declare the value that marks holes"));
         }
+        Ok(map)
+    }
+
+    /// Puts a DEM's holes, which most have over the sea, at sea level. Only those that `matter` earn a warning.
+    pub fn fill_holes(
+        &mut self,
+        map: &mut Raster,
+        setting: &Setting,
+        matter: impl Fn([f64; 2]) -> bool,
+    ) {
         let mut holes = 0;
-        for height in map.values.iter_mut().filter(|height| height.is_nan()) {
+        for (node, height) in
+            map.values.iter_mut().enumerate().filter(|(_, height)| height.is_nan())
+        {
             *height = 0.0;
-            holes += 1;
+            holes += usize::from(matter(map.grid.position(node)));
         }
         if holes > 0 {
             self.warn(
@@ -212,6 +234,12 @@ impl Context<'_> {
                 format!("{holes} cell(s) of the DEM have no height, and are taken as sea level"),
             );
         }
+    }
+
+    /// A DEM whose holes are at sea level.
+    pub fn elevation_model(&mut self, setting: &Setting) -> Result<Raster> {
+        let mut map = self.elevation_map(setting)?;
+        self.fill_holes(&mut map, setting, |_| true);
         Ok(map)
     }
 

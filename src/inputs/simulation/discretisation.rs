@@ -98,8 +98,10 @@ impl Discretisation {
             }
             context.warn(setting.place(), format!("{message}; {help}"));
         }
-        for warning in ground.warnings(points, frequency).into_iter().filter(|_| !provisional) {
-            context.warn(setting.place(), warning);
+        if !provisional {
+            for warning in ground.warnings(points, frequency) {
+                context.warn(setting.place(), warning);
+            }
         }
         let thinned = grid.clone().with_thin_rows();
         let step_allows = step

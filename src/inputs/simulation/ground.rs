@@ -5,18 +5,18 @@ use serde::{Deserialize, Serialize};
 use super::region::Region;
 use crate::basin::{Datum, Earth, EarthFrame, STEEPEST_SLOPE, Terrain};
 use crate::error::Result;
-use crate::geo::{Axis, MapGrid};
+use crate::geo::MapGrid;
 use crate::inputs::context::Context;
-use crate::inputs::earth::simulated::EarthTop;
+use crate::inputs::earth::top::EarthTop;
 use crate::inputs::earth::topography::Topography;
 use crate::results::dataset::Dataset;
+use crate::signal::greatest;
 use crate::wave::{BentResolution, POINTS_WANTED, ReliefProbes, two_figures};
 
-/// Outside the region its edges carry on, since the PML is stable only along ground that does not change. The
-/// smoothing reaches so many cells into that.
-const MARGIN_CELLS: usize = 8;
 /// The bend is not drawn out below this share of the region's depth, which leaves level rows for a plane wave.
 const BENT_SHARE: f64 = 0.7;
+/// Real ground is not smoothed by more than so many cells.
+const SPIKE_CELLS: f64 = 2.0;
 /// A chosen spacing gives at least so many points per wavelength along slopes and the sea floor.
 const CHOSEN_POINTS: f64 = 5.5;
 
@@ -25,6 +25,8 @@ const CHOSEN_POINTS: f64 = 5.5;
 pub struct GroundChange {
     rms: f64,
     greatest: f64,
+    /// Where that is.
+    place: [f64; 2],
     /// In degrees: what is left, and what had to be eased, if anything.
     steepest: f64,
     cliff: Option<f64>,
@@ -46,24 +48,24 @@ fn degrees(slope: f64) -> f64 {
     slope.atan().to_degrees()
 }
 
+/// On the region's nodes alone. Outside them the edges carry on, since the PML is stable only along ground that does not change.
 fn smoothed(topography: &Topography, nodes: &MapGrid) -> (Terrain, GroundChange) {
-    let wide = nodes.widened(MARGIN_CELLS);
-    let within = |axis: Axis, at: f64| at.clamp(axis.first, axis.last());
-    let places =
-        wide.positions().into_iter().map(|[x, y]| [within(nodes.x, x), within(nodes.y, y)]);
-    let mut terrain = topography.terrain(wide, places.collect());
+    let mut terrain = topography.terrain(*nodes);
+    // The filter's ripples on a plain at sea level are no sea.
+    let [lowest_mapped, _] = terrain.range();
     terrain.low_pass();
     let before = terrain.steepest_slope();
     terrain.ease_cliffs();
     let [lowest, _] = terrain.range();
-    terrain.sea = terrain.sea.filter(|sea| lowest < sea.level);
+    terrain.sea = terrain.sea.filter(|sea| lowest.max(lowest_mapped) < sea.level);
 
-    let mapped = topography.elevations(nodes.positions(), 0.0).into_iter().enumerate();
-    let changes: Vec<f64> =
-        mapped.map(|(node, own)| (terrain.elevation(nodes.position(node)) - own).abs()).collect();
+    let mapped = topography.elevations(nodes.positions(), 0.0).into_iter().zip(&terrain.elevations);
+    let changes: Vec<f64> = mapped.map(|(mapped, smoothed)| (smoothed - mapped).abs()).collect();
+    let worst = greatest(changes.iter().copied()).unwrap_or(0);
     let change = GroundChange {
         rms: (changes.iter().map(|own| own * own).sum::<f64>() / changes.len() as f64).sqrt(),
-        greatest: changes.into_iter().fold(0.0, f64::max),
+        greatest: changes[worst],
+        place: nodes.position(worst),
         steepest: degrees(terrain.steepest_slope()),
         cliff: (before > STEEPEST_SLOPE).then(|| degrees(before)),
     };
@@ -150,6 +152,14 @@ impl SimulatedGround {
                 "slopes of up to {cliff:.0}° are eased to the {:.0}° that the grid can follow, which moves the ground by up to \
                  {greatest:.0} m; the motion beside those cliffs is not that of the map",
                 degrees(STEEPEST_SLOPE)
+            ));
+        }
+        if let Some(GroundChange { cliff: None, greatest, place: [x, y], .. }) = self.change
+            && greatest > SPIKE_CELLS * self.nodes.x.spacing
+        {
+            warnings.push(format!(
+                "the map has a spike or pit of {greatest:.0} m at x = {x:.0} m, y = {y:.0} m, which is smoothed away; \
+                 if that value marks a hole, declare it in the file"
             ));
         }
         let Some(BentResolution { on_slopes, at_sea, scholte_speed }) = self.resolution else {

@@ -10,7 +10,7 @@ use crate::formats::table::columns::ELEVATION;
 use crate::formats::table::{Table, stations};
 use crate::formats::text::TextFile;
 use crate::inputs::context::Context;
-use crate::inputs::earth::simulated::EarthTop;
+use crate::inputs::earth::top::EarthTop;
 use crate::inputs::places::{DEPTH, NAME, POSITION_COLUMNS, POSITION_KEYS};
 use crate::wave::Grid;
 
@@ -58,10 +58,8 @@ fn from_table(
     let mut receivers = Vec::new();
     for row in &table.rows {
         let position = context.row_position(&table, row)?;
-        let level = match (
-            table.given(&DEPTH, row),
-            table.given(&ELEVATION, row).filter(|_| has_elevations),
-        ) {
+        let elevation = if has_elevations { table.given(&ELEVATION, row) } else { None };
+        let level = match (table.given(&DEPTH, row), elevation) {
             (Some(depth), _) => ReceiverLevel::Depth(depth.number(row)?),
             (None, Some(elevation)) => ReceiverLevel::Elevation(elevation.number(row)?),
             (None, None) => ReceiverLevel::Ground,
@@ -151,10 +149,11 @@ impl ListedReceiver {
             (ReceiverLevel::Elevation(elevation), EarthTop::Mapped(map)) => {
                 let depth = map.elevation(place) - elevation;
                 let in_water = ground.terrain.elevation(place) - elevation;
-                match water > 0.0 {
-                    true if depth < -FLOOR_CELLS * cell && in_water >= -water => in_water.min(0.0),
-                    _ if depth > -cell => depth.max(0.0),
-                    _ => depth,
+                let snapping = if water > 0.0 { FLOOR_CELLS * cell } else { cell };
+                match depth > -snapping {
+                    true => depth.max(0.0),
+                    false if water > 0.0 => in_water.min(0.0),
+                    false => depth,
                 }
             }
             (ReceiverLevel::Elevation(elevation), _) => {

@@ -12,7 +12,7 @@ pub const MOMENT_KEYS: [&str; 2] = ["moment_n_m", "magnitude"];
 pub struct SourceRegion<'a> {
     /// In which the source's depths count.
     pub frame: EarthFrame<'a>,
-    /// Of the region's bottom, in metres.
+    /// Of the region's bottom below the ground, in metres.
     pub depth: f64,
 }
 

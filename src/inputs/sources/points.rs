@@ -81,9 +81,16 @@ pub fn plane_wave(
 ) -> Result<SourceModel> {
     let source =
         setting.section(&["kind", "depth_m", "elevation_m", "velocity_m_s", "time_function"])?;
-    let depth = match source.get("elevation_m") {
-        Some(_) => depth_of(&source, POINT_LEVEL_KEYS)?,
-        None => source.or("depth_m", 0.8 * region.depth).between(0.0, region.depth)?,
+    let depth = match (source.get("elevation_m"), &region.frame.earth.relief) {
+        (Some(_), _) => depth_of(&source, POINT_LEVEL_KEYS)?,
+        (None, None) => source.or("depth_m", 0.8 * region.depth).between(0.0, region.depth)?,
+        (None, Some(relief)) => {
+            let level =
+                (0.8 * region.depth).max(relief.fade.depth + 2.0 * relief.terrain.grid.x.spacing);
+            source
+                .or("depth_m", (level - region.frame.plane_on_grid(0.0)).round())
+                .non_negative()?
+        }
     };
     let position = [0.0, 0.0, depth];
     let point = PointSource {

@@ -15,6 +15,7 @@ use crate::results::dataset::{Dataset, Values, Variable};
 use crate::results::projection::{CRS, record_projection};
 use crate::results::simulate::PGV;
 use crate::results::sweep::{KEY, MEMBER_MESSAGE, MEMBER_STATUS, PARAMETER_PREFIX};
+use crate::results::terrain::SEA_LEVEL;
 use crate::run::output::{OutputFolder, member_folder, stamp};
 use crate::run::status::Status;
 
@@ -175,6 +176,9 @@ pub fn write(
         let prefix =
             if index == 0 { String::new() } else { format!("{}_", step.replace('-', "_")) };
         add_step(&mut summary, stacks, &prefix, of_shaking, &mut reader.omissions);
+        if let Some(level) = attributes.number_attribute(SEA_LEVEL) {
+            summary.set(SEA_LEVEL, level);
+        }
         projection = projection.or(attributes.projection());
     }
     // The members have logged their own warnings.

@@ -4,6 +4,7 @@ mod observer;
 mod plan;
 mod result;
 mod snapshots;
+mod sources;
 
 use super::task::{Estimate, Finished, Run, Task};
 use crate::error::Result;

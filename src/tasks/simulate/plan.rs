@@ -2,22 +2,23 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sources::PlacedSources;
 use crate::basin::Terrain;
 use crate::error::Result;
 use crate::formats::records::Kinematic;
 use crate::formats::settings::Setting;
 use crate::geo::Projection;
 use crate::inputs::context::Context;
-use crate::inputs::earth::simulated::EarthTop;
 use crate::inputs::earth::simulated::{self, SimulatedEarth};
+use crate::inputs::earth::top::EarthTop;
 use crate::inputs::earth::topography;
 use crate::inputs::layers::floor::FloorReport;
 use crate::inputs::simulation::discretisation::Discretisation;
 use crate::inputs::simulation::ground::{GroundChange, SimulatedGround};
 use crate::inputs::simulation::{maps, receivers, seismograms, snapshots};
 use crate::inputs::sources::{self, JobSource, SourceRegion};
-use crate::rupture::{Source, SubfaultSummary};
-use crate::wave::{Simulation, discretise, source_warnings};
+use crate::rupture::SubfaultSummary;
+use crate::wave::{Simulation, source_warnings};
 
 const KEYS: [&str; 13] = [
     "task",
@@ -58,48 +59,6 @@ pub struct Simulate {
     pub floor: Option<FloorReport>,
 }
 
-/// The sources on the grid, and as the result records them.
-struct PlacedSources {
-    sources: Vec<Source>,
-    subfaults: Vec<SubfaultSummary>,
-    hypocenter: Option<[f64; 3]>,
-}
-
-impl PlacedSources {
-    fn new(
-        given: &[JobSource],
-        ground: &SimulatedGround,
-        Discretisation { grid, band_edge, .. }: &Discretisation,
-        duration: f64,
-        provisional: bool,
-        context: &mut Context,
-    ) -> Result<Self> {
-        let mut sources = Vec::new();
-        let mut subfaults = Vec::new();
-        let mut onsets = Vec::new();
-        for JobSource { place, model, datum } in given {
-            let frame = ground.frame(*datum);
-            let discrete = discretise(model, &frame, grid, *band_edge, duration)
-                .map_err(|error| error.at(place))?;
-            if !provisional {
-                for warning in discrete.warnings {
-                    context.warn(place, warning);
-                }
-            }
-            sources.extend(discrete.sources);
-            let in_job =
-                |position| ground.terrain.below_datum(frame.below_ground(position), ground.datum);
-            for mut summary in model.summaries(|position| frame.layer_at(position)) {
-                summary.plane.top = in_job(summary.plane.top);
-                subfaults.push(summary);
-            }
-            onsets.extend(model.onset().map(|onset| (onset.time, in_job(onset.position))));
-        }
-        let first = onsets.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b));
-        Ok(Self { sources, subfaults, hypocenter: first.map(|(_, position)| position) })
-    }
-}
-
 impl Simulate {
     pub fn read(step: &Setting, context: &mut Context) -> Result<Self> {
         let step = step.section(&[&KEYS[..], &simulated::KEYS, &topography::KEYS].concat())?;
@@ -112,8 +71,7 @@ impl Simulate {
         let in_job = |below_ground| ground.terrain.below_datum(below_ground, ground.datum);
         // Not zero in a layered model that begins with water.
         let [_, _, ground_depth] = in_job([0.0; 3]);
-        let source_region =
-            SourceRegion { frame: ground.frame(ground.datum), depth: ground_depth + region.depth };
+        let source_region = SourceRegion { frame: ground.frame(ground.datum), depth: region.depth };
         let given = sources::read(&step.need("sources")?, &source_region, context)?;
         let depths_of = |source: &JobSource| {
             source.model.point_depths(|own| ground.frame(source.datum).on_grid(own))

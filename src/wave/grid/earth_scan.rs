@@ -12,10 +12,13 @@ use crate::wave::scheme::difference::{C1, C2_OVER_C1};
 
 /// The share of the Courant-Friedrichs-Lewy (CFL) stability limit that the time step may reach.
 const CFL_SHARE: f64 = 0.95;
-/// What the eigenvalues of a bent grid add to the square of the greatest wavenumber, in units of that along one
-/// axis: for its open surface with each square of λ/(λ + 2μ), for each square of the slope, and for water of the ground's impedance.
+/// Bounds on what a bent grid adds to the square of the greatest wavenumber in depth, as a share of it, from the
+/// eigenvalues of tilted half-spaces. The open surface adds this for each square of λ/(λ + 2μ), and this in thin rows.
 const OF_OPEN_SURFACE: f64 = 0.55;
-const OF_SLOPE: f64 = 0.7;
+const OF_THIN_ROWS: f64 = 0.28;
+/// A slope s adds 0.8 s² − 0.1.
+const OF_SLOPE: [f64; 2] = [0.8, -0.1];
+/// Water of the ground's impedance adds this.
 const OF_WATER: f64 = 1.8;
 /// That surface feels the ground down to so many cells.
 const SURFACE_CELLS: f64 = 4.0;
@@ -218,7 +221,9 @@ impl EarthScan {
         let mut squares = 2.0 + aspect * aspect;
         if top.fade.is_some() {
             let of_surface = OF_OPEN_SURFACE * (self.surface_speed / fastest).powi(2);
-            squares += aspect * aspect * of_surface.max(OF_SLOPE * self.slope.powi(2));
+            let [factor, offset] = OF_SLOPE;
+            let of_slope = (factor * self.slope.powi(2) + offset).max(0.0);
+            squares += aspect * aspect * of_surface.max(OF_THIN_ROWS * (aspect - 1.0) + of_slope);
         }
         if let Some((sea, density_ratio)) = self.sea {
             squares +=

@@ -160,8 +160,9 @@ impl Grid {
         }
         let east = self.region.x;
         let north = self.region.y;
+        let datum = if self.zones[0].fade.is_some() { " below the solid ground" } else { "" };
         let error = Error::input(format!(
-            "{what} at x = {x:.1} m, y = {y:.1} m, depth = {depth:.1} m is outside the grid"
+            "{what} at x = {x:.1} m, y = {y:.1} m, depth = {depth:.1} m{datum} is outside the grid"
         ));
         Err(error.help(format!(
         "move it or widen `grid`, which has x from {:.0} to {:.0} m, y from {:.0} to {:.0} m and depth from 0 to {:.0} m",

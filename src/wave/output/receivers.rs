@@ -21,7 +21,7 @@ use crate::wave::water::reading::{WaterReading, WaterTaps};
 const FIXED_POINT_SCALE: f64 = (1u64 << 52) as f64;
 
 /// How this rank's share of one quantity at one place is read.
-enum Reading {
+enum ChannelReading {
     /// `slope` is that of `DepthTaps`.
     Ground {
         zone: usize,
@@ -34,14 +34,14 @@ enum Reading {
 struct RecordedComponent {
     /// Three for each place: east, north and up. Pressures come after all of those.
     number: usize,
-    reading: Reading,
+    reading: ChannelReading,
 }
 
 fn fixed_point(value: f32) -> i64 {
     (f64::from(value) * FIXED_POINT_SCALE) as i64
 }
 
-impl Reading {
+impl ChannelReading {
     fn share(&self, zones: &[Zone]) -> i64 {
         match self {
             Self::Ground { zone, footprint, slope } => {
@@ -107,16 +107,16 @@ impl Recorder {
                 continue;
             }
             let ground = LocalGround::new(medium, &setup.vertical, [position[X], position[Y]]);
-            let water = water_of(&zones[0], medium).filter(|_| position[Z] < 0.0);
+            let water = if position[Z] < 0.0 { water_of(&zones[0], medium) } else { None };
             for (component, stagger) in VELOCITY_STAGGER.into_iter().enumerate() {
                 let upward = if component == VZ { -1.0 } else { 1.0 };
                 let reading = if let Some(water) = &water {
-                    Some(Reading::Water(water.velocity(position, component, upward, medium)))
+                    Some(ChannelReading::Water(water.velocity(position, component, upward, medium)))
                 } else {
                     let taps = ground.taps(ContinuousField::OF_VELOCITY[component], position[Z]);
                     let rows = taps.rows.scaled(|_| upward);
                     let footprint = Footprint::new(setup, component, stagger, position, rows);
-                    footprint.map(|footprint| Reading::Ground {
+                    footprint.map(|footprint| ChannelReading::Ground {
                         zone,
                         footprint,
                         slope: upward * taps.slope,
@@ -138,8 +138,10 @@ impl Recorder {
 
     /// Adds a channel for the water's pressure at a place, in the unit of the stresses.
     pub fn add_pressure(&mut self, position: [f64; 3], top: &Zone, medium: &Medium) {
-        if let Some(water) = water_of(top, medium).filter(|_| top.setup.is_near(position)) {
-            let reading = Reading::Water(water.pressure(position));
+        if let Some(water) = water_of(top, medium)
+            && top.setup.is_near(position)
+        {
+            let reading = ChannelReading::Water(water.pressure(position));
             self.channels.push(RecordedComponent { number: self.all_channels, reading });
         }
         self.all_channels += 1;

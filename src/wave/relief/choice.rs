@@ -100,7 +100,7 @@ impl<'a> ReliefProbes<'a> {
     /// Of water on the ground of the first cell. Infinite on land.
     fn scholte_speed(&self, place: [f64; 2], profile: &Profile) -> f64 {
         let depth = self.terrain.water_depth(place);
-        let Some(sea) = self.terrain.sea.filter(|_| depth > 0.0) else { return f64::INFINITY };
+        let (Some(sea), true) = (self.terrain.sea, depth > 0.0) else { return f64::INFINITY };
         let floor = profile.at(0.5 * self.spacing);
         let vs = (self.spacing / shear_time(profile, 0.0, self.spacing)).min(0.7 * floor.vp);
         let layers = vec![

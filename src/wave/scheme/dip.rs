@@ -9,23 +9,19 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use super::dip_averages::{RowWeights, offset, row_weights, to_edges, to_nodes};
+use super::dip_source::DipSource;
 use super::field::{StaggeredField, Strides, VX, VY, VZ, XZ};
-use super::half_steps::{HalfStep, StressStep};
 use super::halo::exchange_ring;
-use super::kernel::ZonePlane;
-use super::stencil::{Gradient, RowStencils};
 use super::vertical::VerticalOperator;
 use crate::error::Result;
 use crate::parallel::World;
-use crate::simd::{FlushDenormals, Width, with_width};
+use crate::simd::{FlushDenormals, with_width};
 use crate::wave::grid::indices::{HALF_NODES, NODES};
 use crate::wave::grid::patch::Patch;
 use crate::wave::medium::cell::DipStiffness;
 use crate::wave::medium::coefficients::{DippingBlock, FIRST_RIGIDITY, PlaneMedium};
 use crate::wave::medium::scaled::Medium;
-use crate::wave::relief::bent_rows::Bend;
 use crate::wave::relief::ground::{CORNER, EAST, NODE, NORTH};
-use crate::wave::relief::terms::BentPlane;
 
 /// The most that the rigidities around a node count for, in units of its own. More would stiffen a soft
 /// node beside rock beyond what the time step allows.
@@ -59,55 +55,6 @@ pub struct DipCoupling {
     /// Down to the deepest dipping row: the weighted shear strains, and the shear stresses on the nodes.
     strains: StaggeredField,
     stresses: StaggeredField,
-}
-
-/// What the strains are worked out from.
-pub struct DipSource<'a> {
-    pub velocity: &'a StaggeredField,
-    pub planes: &'a [ZonePlane],
-    pub vertical: &'a VerticalOperator,
-    pub bend: Option<&'a Bend>,
-}
-
-impl DipSource<'_> {
-    /// None in a level row.
-    #[inline(always)]
-    fn bent(&self, width: Width, [block, j, k]: [usize; 3]) -> Option<BentPlane<'_>> {
-        match self.bend {
-            Some(bend) if k < bend.rows.len() => {
-                Some(BentPlane::new(width, bend, self.velocity.view(), j, block..block + 1))
-            }
-            _ => None,
-        }
-    }
-
-    /// The derivatives of the velocities in a block, just as the kernel takes them outside the PML.
-    #[inline(always)]
-    fn gradient(&self, width: Width, at @ [block, j, k]: [usize; 3]) -> Gradient {
-        let stencils = [&self.vertical.stencils[NODES][k], &self.vertical.stencils[HALF_NODES][k]];
-        let row = RowStencils::new(width, self.velocity.view(), 3, stencils, [j, k], block + 1);
-        let mut gradient = row.gradient::<false>(block, &StressStep::TERMS);
-        let bent = self.bent(width, at);
-        if let Some(ground) = &bent {
-            ground.add_grid_terms::<StressStep>(
-                &mut gradient,
-                &ground.bend.rows[k],
-                &row.beside,
-                block,
-            );
-        }
-        self.planes[j].finish_downward::<StressStep>(&mut gradient, self.vertical, block, k);
-        if let Some(ground) = &bent {
-            let own = &ground.bend.rows[k];
-            ground.finish::<StressStep>(
-                &mut gradient,
-                ground.lone_slope_sums::<StressStep>(own, block),
-                own,
-                block,
-            );
-        }
-        gradient
-    }
 }
 
 fn lanewise(mut block: Block, change: impl Fn(usize, f32) -> f32) -> Block {

@@ -4,6 +4,7 @@ pub mod block;
 pub mod difference;
 pub mod dip;
 pub mod dip_averages;
+pub mod dip_source;
 pub mod field;
 pub mod field_row;
 pub mod half_steps;

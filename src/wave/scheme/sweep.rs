@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::block::Block;
-use super::dip::DipSource;
+use super::dip_source::DipSource;
 use super::field::{HALO, StaggeredField, Strides, View};
 use super::half_steps::{HalfStep, StressStep, VelocityStep};
 use super::halo::HaloComponents;

@@ -76,7 +76,7 @@ impl Zone {
         });
         let planes = planes.collect();
         let halos = Halos::new(&patch, rows);
-        let relief = medium.earth.relief.as_ref().filter(|_| level == 0);
+        let relief = if level == 0 { medium.earth.relief.as_ref() } else { None };
         let bend = relief.map(|relief| Bend::new(relief, &vertical, &patch)).transpose()?;
         Ok(Self {
             setup: ZoneSetup {

@@ -6,4 +6,5 @@ pub mod force;
 pub mod injection;
 pub mod moment;
 pub mod near_field;
+pub mod placement;
 pub mod warnings;

@@ -8,7 +8,6 @@ use super::shallow::lamb::{LambProblem, Layers};
 use super::stability::peaks_of_50_000_steps;
 use super::*;
 use crate::basin::{Fade, Relief, Sea, Terrain};
-use crate::wave::grid::indices::{X, Y};
 
 const ROCK: [f64; 4] = [0.0, 3500.0, 2000.0, 2400.0];
 const SOIL: [f64; 4] = [330.0, 1900.0, 800.0, 1900.0];
@@ -23,13 +22,8 @@ fn bent(
     sea_level: Option<f64>,
     elevation: impl Fn([f64; 2]) -> f64,
 ) -> (Earth, Grid) {
-    let [x, y, _] = grid.zones[0].axes;
-    let nodes = MapGrid { x, y };
-    let inside = |place: [f64; 2]| {
-        [(X, grid.region.x), (Y, grid.region.y)]
-            .map(|(axis, own)| place[axis].clamp(own.first, own.last()))
-    };
-    let elevations = nodes.positions().into_iter().map(|place| elevation(inside(place))).collect();
+    let nodes = grid.region;
+    let elevations = nodes.positions().into_iter().map(elevation).collect();
     let sea = sea_level.map(|level| Sea { level, ..Sea::USUAL });
     let mut terrain = Terrain { grid: nodes, elevations, sea };
     terrain.low_pass();
@@ -198,7 +192,7 @@ fn without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
 #[test]
 fn force_and_receiver_can_change_places_under_hills_and_a_sea() {
     let (earth, grid) =
-        bent(bowl(20.0), grid(100.0, 900.0, 2400.0, 9, &[13]), 1000.0, Some(0.0), coast);
+        bent(bowl(20.0), grid(100.0, 900.0, 2400.0, 11, &[13]), 1000.0, Some(0.0), coast);
     assert_reciprocal(&earth, grid);
 }
 

@@ -194,7 +194,8 @@ impl WaterLayer {
             )
         };
         let halos = Halos::new(patch, modes);
-        let (state, flow) = (field(STATE_COMPONENTS)?, field(FLOW_COMPONENTS)?);
+        let state = field(STATE_COMPONENTS)?;
+        let flow = field(FLOW_COMPONENTS)?;
         let modes = WaterModes::new(modes);
         let courant = sea.vp * medium.time_step / zone.spacing();
         let impedance = medium.units.stress / medium.units.velocity;

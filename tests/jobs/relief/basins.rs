@@ -46,6 +46,13 @@ fn boreholes_by_elevation_lie_under_the_ground_that_the_simulation_takes() {
         .run(0, "out", &["quake.grid.x_m=[0, 2600]"])
         .expect(0)
         .says("the basin's ground does not reach");
+    let drained = [
+        "basin.water=false",
+        "quake.topography='ground.asc'",
+        "quake.receivers=[{ x_m = 1900, y_m = 700 }]",
+    ];
+    sandbox.run(0, "dry", &drained).expect(0);
+    assert!(sandbox.open("dry/quake.nc").0.variable("pressure").is_none());
     sandbox.write("holes.csv", &table("elevation_m", -50.0));
     sandbox.run(0, "out", &[]).expect(2).says("holes.csv, line 2").says("lies above the ground");
 }

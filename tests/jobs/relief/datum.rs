@@ -52,6 +52,9 @@ fn a_fault_at_an_elevation_is_a_plane_that_the_ground_cuts_off() {
     let (log, cut) =
         run("cut", "top_elevation_m = 900, width_m = 900, hypocenter = { down_dip_m = 800 }");
     assert!(log.contains("30% of the fault lies above the solid ground"), "{log}");
+    let (log, _) =
+        run("aloft", "top_elevation_m = 900, width_m = 900, hypocenter = { down_dip_m = 100 }");
+    assert!(log.contains("the hypocentre lies 200 m above"), "{log}");
     assert!(relative_rms(&cut.values("velocity"), &reaching.values("velocity")) < 1e-3);
     sandbox
         .run(0, "out", &[&fault("top_elevation_m = 2000, width_m = 900")])
@@ -112,5 +115,9 @@ fn a_plane_wave_doubles_on_the_plain_beside_a_low_hill() {
         );
         assert!(error < 0.01, "{error}");
     }
-    sandbox.run(0, "out", &[&wave("depth_m = 500")]).expect(2).says("level rows only from");
+    sandbox.run(0, "out", &[&wave("").replace(", ,", ",")]).expect(0);
+    sandbox
+        .run(0, "out", &[&wave("depth_m = 500")])
+        .expect(2)
+        .says("level rows, which lie only from");
 }

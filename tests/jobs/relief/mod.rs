@@ -105,7 +105,7 @@ fn maps_and_snapshots_show_the_solid_ground_on_land_and_under_the_sea() {
 
 #[test]
 fn rough_ground_is_smoothed_and_the_result_says_by_how_much() {
-    // Furrows two cells wide are lost altogether.
+    // Furrows two cells wide are lost, but at the edges.
     let sandbox = quake(|x, _| 500.0 + 12.0 * (std::f64::consts::PI * x / 100.0).cos(), "");
     let run = sandbox.run(0, "out", &[]);
     assert!(
@@ -114,7 +114,7 @@ fn rough_ground_is_smoothed_and_the_result_says_by_how_much() {
         run.log
     );
     let result = sandbox.open("out/quake.nc");
-    assert_close(&[result.number("ground_smoothing_rms_m")], &[12.0], 0.02);
+    assert_close(&[result.number("ground_smoothing_rms_m")], &[12.0], 0.1);
 
     let sandbox = quake(|x, _| if x < 1000.0 { 700.0 } else { 100.0 }, "");
     sandbox.run(0, "out", &[]).expect(0).says("are eased to the 60° that the grid can follow");
@@ -134,6 +134,7 @@ fn what_does_not_suit_the_ground_is_named() {
     for (change, message) in [
         ("grid.x_m=[0, 3500]", "`topography` has no value at x = "),
         ("receivers=[{ x_m = 100, y_m = 0, elevation_m = 400 }]", "up in the air"),
+        ("receivers=[{ x_m = 900, y_m = 250, elevation_m = 5 }]", "up in the air"),
         ("receivers=[{ x_m = 1900, y_m = 0, depth_m = -400 }]", "up in the air"),
         ("receivers=[{ x_m = 100, y_m = 0, depth_m = 5, elevation_m = 4 }]", "are both given"),
         (
@@ -148,6 +149,9 @@ fn what_does_not_suit_the_ground_is_named() {
     ] {
         check(change).expect(2).says(message);
     }
+    check("water={ level_m = -900 }").expect(0).says("no ground lies under the water's level");
+    sandbox.write("pit.asc", &map(50, |x, y| if [x, y] == [500.0; 2] { -999.0 } else { 100.0 }));
+    check("topography='pit.asc'").expect(0).says("at x = 500 m, y = 500 m");
     check("max_frequency_hz=3.6").expect(0).says("cannot hold the Scholte waves");
     check("max_frequency_hz=3.95").expect(0).says("along slopes and under high ground");
 }
@@ -161,4 +165,25 @@ fn a_chosen_spacing_holds_the_slopes_and_the_scholte_waves() {
     assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
     // Flat, dry rock would have 83 m.
     assert!(!format!("{}{}", run.log, run.stdout).contains("cells of 83 m"));
+}
+
+#[test]
+fn a_chart_of_depths_is_a_sea_floor_down_to_a_trench() {
+    let sandbox = quake(coast, "");
+    let mut file = netcdf::create(sandbox.path("chart.nc")).unwrap();
+    for axis in ["y", "x"] {
+        file.add_dimension(axis, 3).unwrap();
+        file.add_variable::<f64>(axis, &[axis])
+            .unwrap()
+            .put_values(&[-100.0, 2500.0, 5100.0], ..)
+            .unwrap();
+    }
+    let mut depth = file.add_variable::<f64>("depth", &["y", "x"]).unwrap();
+    depth.put_attribute("units", "m").unwrap();
+    depth.put_values(&[300.0, 300.0, 9500.0].repeat(3), ..).unwrap();
+    drop(file);
+    sandbox
+        .run(0, "out", &["quake.topography='chart.nc'"])
+        .expect(0)
+        .says("water down to 300 m deep");
 }

@@ -11,6 +11,8 @@ pub struct SacGeometry {
     pub station: Option<[f64; 2]>,
     /// The azimuth of the component that is called north.
     pub north: f64,
+    /// The elevation from which the station's depth counts, where the result has relief or water.
+    pub elevation: Option<f64>,
     pub source: Option<SacEvent>,
 }
 
@@ -27,7 +29,7 @@ pub struct SacEvent {
 impl SacGeometry {
     /// The floats of the header that it fills, each with its place.
     fn floats(&self) -> Vec<(usize, f64)> {
-        let mut floats = Vec::new();
+        let mut floats = Vec::from_iter(self.elevation.map(|own| (STEL, own)));
         if let Some([longitude, latitude]) = self.station {
             floats.extend([(STLA, latitude), (STLO, longitude)]);
         }

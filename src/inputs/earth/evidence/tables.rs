@@ -44,8 +44,8 @@ fn add_table(
     columns.extend(ground.map(|_| &ELEVATION));
     let table = Table::parse(&context.text(setting)?, &columns, &mut context.warnings)?;
     // Beside a depth, an elevation is that of the borehole's top.
-    let ground =
-        ground.filter(|_| table.find(depth_column).is_none() && table.find(&ELEVATION).is_some());
+    let has_elevations = table.find(depth_column).is_none() && table.find(&ELEVATION).is_some();
+    let ground = if has_elevations { ground } else { None };
     let depths = table.require(if ground.is_some() { &ELEVATION } else { depth_column })?;
     let count = evidence.soundings.len();
     let interfaces = if count > 1 && !are_boreholes {

@@ -1,0 +1,51 @@
+//! A job's sources, divided to the grid.
+
+use crate::error::Result;
+use crate::inputs::context::Context;
+use crate::inputs::simulation::discretisation::Discretisation;
+use crate::inputs::simulation::ground::SimulatedGround;
+use crate::inputs::sources::JobSource;
+use crate::rupture::{Source, SubfaultSummary};
+use crate::wave::discretise;
+
+/// The sources on the grid, and as the result records them.
+pub struct PlacedSources {
+    pub sources: Vec<Source>,
+    pub subfaults: Vec<SubfaultSummary>,
+    pub hypocenter: Option<[f64; 3]>,
+}
+
+impl PlacedSources {
+    pub fn new(
+        given: &[JobSource],
+        ground: &SimulatedGround,
+        Discretisation { grid, band_edge, .. }: &Discretisation,
+        duration: f64,
+        provisional: bool,
+        context: &mut Context,
+    ) -> Result<Self> {
+        let mut sources = Vec::new();
+        let mut subfaults = Vec::new();
+        let mut onsets = Vec::new();
+        for JobSource { place, model, datum } in given {
+            let frame = ground.frame(*datum);
+            let discrete = discretise(model, &frame, grid, *band_edge, duration)
+                .map_err(|error| error.at(place))?;
+            if !provisional {
+                for warning in discrete.warnings {
+                    context.warn(place, warning);
+                }
+            }
+            sources.extend(discrete.sources);
+            let in_job =
+                |position| ground.terrain.below_datum(frame.below_ground(position), ground.datum);
+            for mut summary in model.summaries(|position| frame.layer_at(position)) {
+                summary.plane.top = in_job(summary.plane.top);
+                subfaults.push(summary);
+            }
+            onsets.extend(model.onset().map(|onset| (onset.time, in_job(onset.position))));
+        }
+        let first = onsets.into_iter().min_by(|(a, _), (b, _)| a.total_cmp(b));
+        Ok(Self { sources, subfaults, hypocenter: first.map(|(_, position)| position) })
+    }
+}
