@@ -86,6 +86,11 @@ fn tilt(relief: &Relief, zone: &ZoneGrid, [x, y]: [f64; 2], stagger: [usize; 3],
         return Tilt::NONE;
     }
     let stretch = relief.stretch([x, y, depth]);
+    // σxz and σyz work on the change of vx and vy from row to row, so they need the layers as they lie in the grid.
+    // With the true dip, a layer of four cells on a slope would ring up to 4% too fast.
+    if down > 0.0 {
+        return Tilt { slopes: [0.0; 2], stretch };
+    }
     let slopes =
         relief.terrain.gradient([x, y]).map(|slope| slope * relief.fade.share(depth) / stretch);
     Tilt { slopes, stretch }

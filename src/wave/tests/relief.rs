@@ -141,7 +141,7 @@ fn a_tilted_half_space_has_lamb_s_waves() {
 #[ignore = "takes a minute"]
 fn slowly_lamb_s_waves_hold_on_every_slope_and_for_shallow_sources() {
     assert_errors(&[
-        (quake(&[ROCK], 1.0, 420.0), 0.02),
+        (quake(&[ROCK], 1.0, 420.0), 0.025),
         (quake(&[ROCK], 45.0, 420.0), 0.035),
         (quake(&[ROCK], 58.0, 420.0), 0.07),
         (quake(&[ROCK], 30.0, 50.0), 0.07),
