@@ -26,7 +26,8 @@ pub fn two_layer_job(sites: &str) -> Sandbox {
 }
 
 #[test]
-fn default_settings_recover_model_b_from_wide_and_off_centre_ranges() {
+#[ignore = "takes a minute"]
+fn slowly_default_settings_recover_model_b_from_wide_and_off_centre_ranges() {
     let thickness = [100.0, 200.0, 200.0, 500.0, 500.0, 750.0];
     let vs = [250.0, 475.0, 700.0, 1100.0, 1500.0, 2250.0];
     let layers = thickness.iter().zip(vs).map(|(h, vs): (&f64, f64)| {

@@ -6,7 +6,7 @@ use crate::basin::{Sea, Terrain};
 use crate::error::Result;
 use crate::formats::grids::extent::MapWindow;
 use crate::formats::settings::{Section, Setting};
-use crate::geo::{METRES_PER_DEGREE, MapGrid, Projection, Raster};
+use crate::geo::{Axis, METRES_PER_DEGREE, MapGrid, Projection, Raster};
 use crate::inputs::context::Context;
 use crate::inputs::places::uncovered;
 use crate::results::terrain::read_terrain;
@@ -139,6 +139,12 @@ impl Topography {
         let count = (north / self.map.grid.y.spacing).round().clamp(1.0, MOST_SAMPLES) as usize;
         let offset = |n: usize| (n as f64 + 0.5) / count as f64 - 0.5;
         let mean = |[x, y]: [f64; 2]| {
+            // A square that reached off the map would level a slope.
+            let within = |axis: Axis, at: f64, width: f64| {
+                width.min(2.0 * (at - axis.first).min(axis.last() - at).max(0.0))
+            };
+            let east = within(self.map.grid.x, x, east);
+            let north = within(self.map.grid.y, y, north);
             let places = (0..count * count)
                 .map(|n| [x + east * offset(n % count), y + north * offset(n / count)]);
             let sum: f64 = places.map(|place| self.map.grid.sample(&self.map.values, place)).sum();

@@ -86,11 +86,6 @@ fn tilt(relief: &Relief, zone: &ZoneGrid, [x, y]: [f64; 2], stagger: [usize; 3],
         return Tilt::NONE;
     }
     let stretch = relief.stretch([x, y, depth]);
-    // σxz and σyz work on the change of vx and vy from row to row, so they need the layers as they lie in the grid.
-    // With the true dip, a layer of four cells on a slope would ring up to 4% too fast.
-    if down > 0.0 {
-        return Tilt { slopes: [0.0; 2], stretch };
-    }
     let slopes =
         relief.terrain.gradient([x, y]).map(|slope| slope * relief.fade.share(depth) / stretch);
     Tilt { slopes, stretch }
@@ -145,15 +140,33 @@ fn under_node(
         let filter_strength = pml::filter_strength(courant / (C1 * slowness)) as f32;
         node.inertia.push(NodeInertia { buoyancy, filter_strength });
 
-        let cell = |stagger @ [east, north, half]: [usize; 3]| {
+        let cell = |stress: usize| {
+            let stagger @ [east, north, half] = STRESS_STAGGER[stress];
             if !may_dip(k) {
                 return Cell::level(samples(east, north), vertical, half, k);
             }
             let tilt =
                 relief.map_or(Tilt::NONE, |own| tilt(own, &vertical.zone, place, stagger, k));
-            Cell::dipping(samples(east, north), vertical, half, k, tilt)
+            let tilted = Cell::dipping(samples(east, north), vertical, half, k, tilt);
+            if half == 0 || tilt.slopes == [0.0; 2] {
+                return tilted;
+            }
+            // σxz and σyz work on the change from row to row, for which the layers' dip within the grid counts too.
+            // The stiffer of the two would make a layer of four cells on a slope ring up to 4% too fast.
+            let in_grid = Cell::dipping(
+                samples(east, north),
+                vertical,
+                half,
+                k,
+                Tilt { slopes: [0.0; 2], ..tilt },
+            );
+            if in_grid.rigidity(stress, levels - 1) < tilted.rigidity(stress, levels - 1) {
+                in_grid
+            } else {
+                tilted
+            }
         };
-        let [own, xz, yz, xy] = [XX, XZ, YZ, XY].map(|stress| cell(STRESS_STAGGER[stress]));
+        let [own, xz, yz, xy] = [XX, XZ, YZ, XY].map(cell);
         let at_level = |level: usize| {
             let NormalLaw { c11, c12, c13, c33 } = own.normal_law(level);
             [

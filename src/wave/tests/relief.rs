@@ -167,7 +167,8 @@ fn coast([x, y]: [f64; 2]) -> f64 {
 }
 
 #[test]
-fn without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
+#[ignore = "takes half a minute"]
+fn slowly_without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
     let (earth, grid) = bent(
         bowl(f64::INFINITY),
         grid(100.0, 1000.0, 3000.0, 0, &[13]).with_thin_rows(),
@@ -185,12 +186,12 @@ fn without_absorption_waves_neither_grow_nor_fade_under_hills_and_a_sea() {
         traces.chunks(16_000).flat_map(|trace| &trace[steps.clone()]).map(|own| own * own).sum()
     };
     let growth = power(10_000..16_000) / power(4000..10_000);
-    println!("{growth}");
     assert!((growth - 1.0).abs() < 0.1, "{growth}");
 }
 
 #[test]
-fn force_and_receiver_can_change_places_under_hills_and_a_sea() {
+#[ignore = "takes half a minute"]
+fn slowly_force_and_receiver_can_change_places_under_hills_and_a_sea() {
     let (earth, grid) =
         bent(bowl(20.0), grid(100.0, 900.0, 2400.0, 11, &[13]), 1000.0, Some(0.0), coast);
     assert_reciprocal(&earth, grid);

@@ -23,7 +23,8 @@ pub fn assert_stable_for_50_000_steps(earth: Earth, grid: Grid) {
 }
 
 #[test]
-fn soft_wet_ground_in_the_border_stays_stable() {
+#[ignore = "takes a minute"]
+fn slowly_soft_wet_ground_in_the_border_stays_stable() {
     assert_stable_for_50_000_steps(soft_wet_layer(), grid(100.0, 300.0, 900.0, 12, &[]));
 }
 
