@@ -20,6 +20,9 @@ pub const EXTRA_ROWS: usize = (0.5 * (HALVED_TO + THIN_TO)) as usize;
 
 /// Soft ground needs thin rows if Vs rises under it by this factor within one cell,
 const RESONANT_CONTRAST: f64 = 2.9;
+/// or by this under ground that slopes by more than this, where cubes are less exact,
+const SLOPING_CONTRAST: f64 = 2.0;
+const NOTABLE_SLOPE: f64 = 0.2;
 /// if it has fewer points per shortest wavelength than this,
 const ENOUGH_POINTS: f64 = 9.0;
 /// and if there is such ground under this many nodes, of which every `SEARCH_STRIDE`th is looked at.
@@ -62,7 +65,8 @@ impl ThinRows {
 }
 
 /// Whether this profile has soft ground that resonates below `frequency`, and that cubes would get wrong.
-fn needs_them(profile: &Profile, spacing: f64, frequency: f64) -> bool {
+fn needs_them(profile: &Profile, slope: f64, spacing: f64, frequency: f64) -> bool {
+    let contrast = if slope > NOTABLE_SLOPE { SLOPING_CONTRAST } else { RESONANT_CONTRAST };
     let step = 0.25 * spacing;
     let mut shear_time = 0.0;
     (1..(THIN_TO * spacing / step) as usize).any(|steps| {
@@ -72,14 +76,17 @@ fn needs_them(profile: &Profile, spacing: f64, frequency: f64) -> bool {
         // The fundamental frequency is about 1/(4 t), and the mean Vs is depth/t.
         4.0 * shear_time * frequency >= 1.0
             && depth / shear_time < ENOUGH_POINTS * frequency * spacing
-            && profile.at(depth + spacing).vs > RESONANT_CONTRAST * soft
+            && profile.at(depth + spacing).vs > contrast * soft
     })
 }
 
 /// Whether a grid with these surface nodes needs thin rows up to `frequency`.
 pub fn needs_thin_rows(earth: &Earth, region: &MapGrid, frequency: f64) -> bool {
-    let needs_them_at =
-        |x: f64, y: f64| needs_them(&earth.profile([x, y]), region.x.spacing, frequency);
+    let needs_them_at = |x: f64, y: f64| {
+        let [east, north] =
+            earth.relief.as_ref().map_or([0.0; 2], |own| own.terrain.gradient([x, y]));
+        needs_them(&earth.profile([x, y]), east.hypot(north), region.x.spacing, frequency)
+    };
     if earth.is_flat() {
         return needs_them_at(0.0, 0.0);
     }
@@ -109,12 +116,14 @@ mod tests {
 
     #[test]
     fn only_resonant_ground_on_much_faster_rock_in_few_cells_needs_thin_rows() {
-        let needs = |thickness: f64, rock: f64, spacing: f64| {
+        let on_slope = |slope: f64, thickness: f64, rock: f64, spacing: f64| {
             let mut profile = Profile::default();
             profile.push(thickness, Layer::new(0.0, 1700.0, 500.0, 2000.0));
             profile.push(thickness, Layer::new(0.0, 2.0 * rock, rock, 2600.0));
-            needs_them(&profile, spacing, 0.83)
+            needs_them(&profile, slope, spacing, 0.83)
         };
+        assert!(on_slope(0.4, 270.0, 1250.0, 100.0) && !on_slope(0.1, 270.0, 1250.0, 100.0));
+        let needs = |thickness, rock, spacing| on_slope(0.0, thickness, rock, spacing);
         assert!(needs(270.0, 3000.0, 100.0));
         assert!(!needs(270.0, 1000.0, 100.0), "a weak contrast");
         assert!(!needs(270.0, 3000.0, 50.0), "a fine grid");

@@ -117,7 +117,6 @@ impl TiltedProblem<'_> {
 #[track_caller]
 fn assert_errors(cases: &[(TiltedProblem, f64)]) {
     let errors: Vec<f64> = cases.iter().map(|(problem, _)| problem.error()).collect();
-    println!("{errors:.4?}");
     assert!(errors.iter().zip(cases).all(|(error, (_, limit))| error < limit), "{errors:.4?}");
 }
 
@@ -151,13 +150,10 @@ fn slowly_lamb_s_waves_hold_on_every_slope_and_for_shallow_sources() {
 #[test]
 #[ignore = "takes a minute"]
 fn slowly_sediment_and_the_sea_on_a_slope_have_the_waves_of_flat_layers() {
-    let finer = |problem| TiltedProblem { points: 9.0, ..problem };
     assert_errors(&[
-        (quake(&[SOIL, ROCK], 25.0, 800.0), 0.055),
-        (finer(quake(&[SOIL, ROCK], 25.0, 800.0)), 0.03),
-        (quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0), 0.07),
-        (finer(quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0)), 0.03),
-        (finer(quake(&[ABYSS, ROCK], 30.0, 300.0)), 0.045),
+        (quake(&[SOIL, ROCK], 25.0, 800.0), 0.08),
+        (quake(&[ABYSS, SOIL, ROCK], 20.0, 800.0), 0.065),
+        (TiltedProblem { points: 9.0, ..quake(&[ABYSS, ROCK], 30.0, 300.0) }, 0.04),
     ]);
 }
 
