@@ -2,7 +2,9 @@
 //!
 //! A row is `CODE,S0,D0,D1,…`: the ground, then the base of layer 0, 1, …, as depths, or as elevations
 //! where the columns are `E0,E1,…`. Layer 0 has no properties of its own, and is joined to layer 1.
+//! A spreadsheet may have changed the columns' order, and added others.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::extent::{MapWindow, no_grid_here};
@@ -12,19 +14,19 @@ use crate::basin::{ImportedColumn, ImportedLayers};
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
 use crate::formats::table::units::{DENSITY, GROUND_DENSITY, NONE, SPEED, WAVE_SPEED};
-use crate::formats::table::{Column, Table};
+use crate::formats::table::{Column, Table, is_total, squash};
 use crate::formats::text::{TextFile, comment};
 use crate::geo::mesh_centre;
 use crate::layered::Layer;
 
 pub const MODEL_FORMAT: GridFormat = GridFormat {
     title: "J-SHIS model",
-    detect: |head| has_header(head, "CODE", "S0"),
+    detect: |head| has_header(head, ["CODE", "S0"]),
     reader: GridReader::Interfaces(|path, take| scan(path, None, MapWindow::EVERYWHERE, take)),
 };
 pub const PROPERTIES_FORMAT: GridFormat = GridFormat {
     title: "J-SHIS properties",
-    detect: |head| has_header(head, "STN", "SVS"),
+    detect: |head| has_header(head, ["STN", "SVS"]),
     reader: GridReader::Materials(|file| read_properties(file, &mut Vec::new())),
 };
 
@@ -37,13 +39,12 @@ const QS: Column = Column { names: &["sqs", "qs"], units: NONE };
 /// A boundary may lie this many metres above the one before it, by rounding.
 const ROUNDING: f64 = 1.0;
 
-/// Whether an early line, which may be a comment, begins with the column `first`, and `other` is named too.
-fn has_header(head: &TextFile, first: &str, other: &str) -> bool {
-    let begins = |line: &str| {
-        let text = comment(line).unwrap_or(line).trim_start_matches([' ', '"']);
-        text.to_uppercase().starts_with(first)
-    };
-    head.text.lines().take(50).any(begins) && head.text.to_uppercase().contains(other)
+/// Whether an early line, which may be a comment, names both columns.
+fn has_header(head: &TextFile, columns: [&str; 2]) -> bool {
+    head.text.lines().take(50).any(|line| {
+        let words = || line.split(|c: char| !c.is_ascii_alphanumeric());
+        columns.iter().all(|column| words().any(|word| word.eq_ignore_ascii_case(column)))
+    })
 }
 
 /// The PYS file.
@@ -79,13 +80,13 @@ pub fn is_on_tokyo_datum(path: &Path) -> Option<bool> {
     }
 }
 
+/// Where the columns are, counted from 0.
 struct JshisHeader {
-    /// The values after the code.
-    width: usize,
-    /// The user's own columns after those.
-    notes: usize,
-    /// Where the base of layer 1 is among them.
-    first_base: usize,
+    code: usize,
+    /// The ground, and then the base of each layer from layer 1.
+    levels: Vec<usize>,
+    /// A row may lack the user's own columns at its end.
+    widths: RangeInclusive<usize>,
     /// −1 for elevations.
     sign: f64,
 }
@@ -94,45 +95,52 @@ impl JshisHeader {
     /// None if the line is no header.
     fn read(line: &str, says_elevation: bool) -> Option<Result<Self>> {
         let names: Vec<String> = cells(line).map(str::to_uppercase).collect();
-        let (_, names) = names.split_first().filter(|(first, _)| *first == "CODE")?;
-        let is_level = |name: &str| {
+        let find = |name: &str| names.iter().position(|own| own == name);
+        let code = find("CODE").filter(|&code| code == 0 || find("S0").is_some())?;
+        let letter = if find("E1").is_some() { 'E' } else { 'D' };
+        let layer_0 = find(&format!("{letter}0"));
+        let bases: Vec<usize> = (1..).map_while(|n| find(&format!("{letter}{n}"))).collect();
+        let is_level = |name: &&String| {
             name.strip_prefix(['S', 'D', 'E']).is_some_and(|n| n.parse::<usize>().is_ok())
         };
-        let notes = names.iter().rev().take_while(|name| !is_level(name)).count();
-        let names = &names[..names.len() - notes];
-        let first_base =
-            names.iter().position(|name| name == "D1" || name == "E1").filter(|place| *place > 0);
-        let header = first_base.filter(|&first| {
-            (1..)
-                .zip(&names[first..])
-                .all(|(n, name)| *name == format!("{}{n}", &names[first][..1]))
-        });
-        let header = header.map(|first_base| {
-            let sign = if says_elevation || names[first_base] == "E1" { -1.0 } else { 1.0 };
-            Self { width: names.len(), notes, first_base, sign }
-        });
-        Some(header.ok_or_else(|| {
-            Error::input("these are not the columns of a LYRD or LYRE file")
-                .help("give CODE,S0,D0,D1,… or CODE,S0,E0,E1,…")
-        }))
+        // Any other level is given twice, lies under a missing one, or is on the other scale.
+        let understood = find("S0").iter().count() + layer_0.iter().count() + bases.len();
+        let is_complete = !bases.is_empty() && names.iter().filter(is_level).count() == understood;
+        let Some(ground) = find("S0").or(layer_0).filter(|_| is_complete) else {
+            return Some(Err(Error::input("these are not the columns of a LYRD or LYRE file")
+                .help("give CODE,S0,D0,D1,… or CODE,S0,E0,E1,…")));
+        };
+        let levels = [vec![ground], bases].concat();
+        let last = levels.iter().copied().fold(code, usize::max);
+        // Empty cells between tabs are lost, so only a whole row shows which cell is which.
+        let has_inner_notes = last > understood;
+        let least = if has_inner_notes && line.contains('\t') { names.len() } else { last + 1 };
+        let sign = if says_elevation || letter == 'E' { -1.0 } else { 1.0 };
+        Some(Ok(Self { code, levels, widths: least..=names.len(), sign }))
     }
 
-    fn column<'a>(&self, mut cells: impl Iterator<Item = &'a str>) -> Result<ImportedColumn> {
-        let levels = cells.by_ref().take(self.width).map(|cell| Ok(self.sign * finite(cell)?));
-        let mut levels: Vec<f64> = levels.collect::<Result<_>>()?;
-        let count = levels.len() + cells.count();
-        if !(self.width..=self.width + self.notes).contains(&count) {
+    /// Whether it is a spreadsheet's row of totals, or one that says that the levels are in metres.
+    fn is_remark(&self, row: &[&str]) -> bool {
+        let is_metres = |cell: &&str| ["", "m"].contains(&&*squash(cell));
+        let mut levels = self.levels.iter().filter_map(|&column| row.get(column)).peekable();
+        row.iter().any(|cell| is_total(cell)) || levels.peek().is_some() && levels.all(is_metres)
+    }
+
+    fn column(&self, row: &[&str]) -> Result<ImportedColumn> {
+        if !self.widths.contains(&row.len()) {
             return Err(Error::input(format!(
-                "this row has {count} values, but the header names {}",
-                self.width + self.notes
+                "this row has {} cells, but the header names {}",
+                row.len(),
+                self.widths.end()
             ))
-            .help("check that the file is whole"));
+            .help("check that the file is whole, and fill the empty cells"));
         }
+        let levels = self.levels.iter().map(|&column| Ok(self.sign * finite(row[column])?));
+        let levels: Vec<f64> = levels.collect::<Result<_>>()?;
         if levels.windows(2).any(|pair| pair[1] < pair[0] - ROUNDING) {
             return Err(Error::input("a boundary lies above the ground or above the boundary before it")
                 .help("give the LYRE file of elevations, with LYRE in its name, or depths with S0 on the same scale"));
         }
-        levels.drain(1..self.first_base);
         let elevation = (self.sign < 0.0).then(|| -levels[0]);
         Ok(ImportedColumn { depths: ImportedLayers::below_first(&levels), elevation })
     }
@@ -151,10 +159,10 @@ fn scan(
     let mut header: Option<JshisHeader> = None;
     each_line(path, |line| {
         let text = comment(line).unwrap_or(line).trim_start();
-        if !text.trim_start_matches('"').starts_with(|c: char| c.is_ascii_digit())
+        if text.contains(['C', 'c'])
             && let Some(found) = JshisHeader::read(text, says_elevation).transpose()?
         {
-            let bases = found.width - found.first_base;
+            let bases = found.levels.len() - 1;
             if let Some(count) = layers.filter(|count| *count != bases + 1) {
                 return Err(Error::input(format!("the file has the bases of {bases} layers, which needs {} rows of properties, not {count}", bases + 1))
                     .help("give the PYS file of the same version"));
@@ -166,16 +174,19 @@ fn scan(
             return Ok(());
         }
         let Some(header) = &header else { return Ok(()) };
-        let mut cells = cells(line);
-        let code = cells.next().unwrap_or_default();
+        let row = || Vec::from_iter(cells(line));
+        let code = cells(line).nth(header.code).unwrap_or_default();
         // A spreadsheet may have written the code as a decimal.
         let digits = code.strip_suffix(".0").unwrap_or(code).trim_end_matches('N');
-        let (place, [width, _]) = mesh_centre(digits).ok_or_else(|| {
-            Error::input(format!("`{code:.40}` is no mesh code"))
-                .help("begin each row with a code of 8 to 11 digits")
-        })?;
+        let Some((place, [width, _])) = mesh_centre(digits) else {
+            if header.is_remark(&row()) {
+                return Ok(());
+            }
+            return Err(Error::input(format!("`{code:.40}` is no mesh code"))
+                .help("give each row a code of 8 to 11 digits, and its levels in metres"));
+        };
         if window.holds(place, 2.0 * width) {
-            take(place, header.column(cells)?);
+            take(place, header.column(&row())?);
         }
         Ok(())
     })?;

@@ -8,15 +8,28 @@ use crate::signal::{Earthquake, Motion, Samples, Trace, TraceHeader};
 pub const JMA: RecordFormat =
     RecordFormat { name: "JMA CSV", reader: TraceReader::Text { detect, read } };
 
+/// A spreadsheet may put up to so many lines of its own above the header.
+const TITLE_LINES: usize = 20;
+/// What a spreadsheet puts around the text of a line.
+const PADDING: [char; 5] = [',', ';', '\t', ' ', '"'];
+
+fn begins_header(line: &str) -> bool {
+    let rest = line.trim_start_matches(PADDING).strip_prefix("SITE CODE");
+    rest.is_some_and(|rest| rest.trim_start().starts_with('='))
+}
+
 fn detect(text: &str) -> bool {
-    text.trim_start().starts_with("SITE CODE")
+    text.trim_start().lines().take(TITLE_LINES).any(begins_header)
 }
 
 fn read(mut lines: Lines, notes: &mut ReaderNotes) -> Result<Vec<Trace>> {
     let mut entries = Entries::default();
     let mut line = lines.need()?;
+    while !begins_header(line) {
+        line = lines.need()?;
+    }
     while line.contains('=') {
-        entries.add(line.trim_end_matches([',', ';', '\t', ' ']).split_once('='), &lines);
+        entries.add(line.trim_matches(PADDING).split_once('='), &lines);
         line = lines.need()?;
     }
     let names: Vec<&str> = cells(line).collect();
@@ -26,7 +39,7 @@ fn read(mut lines: Lines, notes: &mut ReaderNotes) -> Result<Vec<Trace>> {
     // The site's code and name, then the earthquake's latitude, longitude, depth and magnitude.
     let site = entries.text("SITE CODE");
     let delimiter = [';', '\t'].into_iter().find(|mark| site.contains(*mark)).unwrap_or(',');
-    let site: Vec<&str> = site.split(delimiter).map(str::trim).collect();
+    let site: Vec<&str> = site.split(delimiter).map(|cell| cell.trim_matches(PADDING)).collect();
     let [latitude, longitude, depth, magnitude] =
         [1, 2, 3, 4].map(|n| value(&site.get(n)?.replace(',', ".")));
     let place = value(entries.text("LON.")).zip(value(entries.text("LAT.")));

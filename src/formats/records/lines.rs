@@ -19,7 +19,8 @@ pub struct Lines<'a> {
 }
 
 pub fn cells(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|c: char| c == ',' || c == ';' || c.is_whitespace()).filter(|cell| !cell.is_empty())
+    let cells = line.split(|c: char| c == ',' || c == ';' || c.is_whitespace());
+    cells.map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty())
 }
 
 /// A finite number.

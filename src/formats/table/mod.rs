@@ -20,4 +20,5 @@ pub use column::{Column, split_unit, squash};
 pub use field::Field;
 pub use layout::cells;
 pub use numbers::Numbers;
+pub use parse::is_total;
 pub use rows::{Row, Table};

@@ -5,18 +5,20 @@ use super::depth_ranges::split_depths;
 use super::habits::{fill_dittos, number_habits};
 use super::header::join_rows;
 use super::layout;
-use super::rows::{Row, Table};
+use super::rows::Table;
 use super::sexagesimal::join_columns;
 use super::units::{LENGTH, SPEED};
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
 use crate::formats::text::{TextFile, number};
 
-/// What a spreadsheet's last row of sums is called.
-const TOTALS: [&str; 5] = ["total", "totals", "grandtotal", "sum", "合計"];
-
 /// In a title, these speak of columns that state no unit.
 const OTHER_UNITS: [&str; 7] = ["km", "Km", "KM", "kilometres", "ft", "feet", "Feet"];
+
+/// Whether a cell names a spreadsheet's last row of sums.
+pub fn is_total(cell: &str) -> bool {
+    ["total", "totals", "grandtotal", "sum", "合計"].contains(&&*squash(cell))
+}
 
 impl Table {
     /// `columns` are all that the caller understands; others are named in a warning.
@@ -97,9 +99,7 @@ impl Table {
                     .help("head the columns like `lat_deg`, `lat_min` and `lat_sec`, or remove that one")
             })?;
         }
-        let is_total =
-            |row: &mut Row| row.cells.iter().any(|cell| TOTALS.contains(&&*squash(cell)));
-        if let Some(total) = rows.pop_if(is_total) {
+        if let Some(total) = rows.pop_if(|row| row.cells.iter().any(|cell| is_total(cell))) {
             warnings.push(format!(
                 "{}, line {}: this row of totals is left out",
                 file.path.display(),

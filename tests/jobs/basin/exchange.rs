@@ -96,6 +96,23 @@ fn jshis_cells_land_where_their_codes_and_datum_put_them() {
     assert!(
         off_the_planes(&sandbox.result_of("s", &["s.import.file=D-V4-noted.csv"]), [0.0; 2]) < 0.2
     );
+    let reversed = jshis_rows(1.0).lines().fold(String::new(), |text, row| {
+        text + &Vec::from_iter(row.rsplit(',')).join(",").replacen(',', ",7,", 1) + "\n"
+    });
+    let sheet = format!("D2,area,D1,D0,S0,CODE\n(m),,m,m,m,\n{reversed}9,9,9,9,9,Total\n");
+    sandbox.write("D-V4-sheet.csv", &sheet);
+    let from_sheet = sandbox.result_of("s", &["s.import.file=D-V4-sheet.csv"]);
+    assert_eq!(from_sheet.values("interface_depth"), result.values("interface_depth"));
+    assert!(jiban::inspect(sandbox.path("D-V4-sheet.csv")).unwrap().contains("of 400 places"));
+    for (old, new, message) in [
+        ("(m),,m,m,m", "km,,km,km,km", "its levels in metres"),
+        ("area", "D1", "not the columns of a LYRD"),
+        ("D2,", "D3,", "not the columns of a LYRD"),
+        ("D2,", "E2,", "not the columns of a LYRD"),
+    ] {
+        sandbox.write("D-V4-sheet.csv", &sheet.replace(old, new));
+        sandbox.run(0, "out", &["s.import.file=D-V4-sheet.csv"]).expect(2).says(message);
+    }
     sandbox.run(0, "out", &["s.import.file=heights.csv"]).expect(2).says("does not tell its datum");
     // Around Tottori, a place's Tokyo coordinates are 0.0027° further east and 0.0032° further south.
     let tokyo = sandbox.result_of("s", &["s.import.file=heights.csv", "s.import.datum=tokyo"]);

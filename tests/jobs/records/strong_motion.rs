@@ -88,4 +88,13 @@ fn a_jma_header_keeps_its_earthquake_through_a_spreadsheet() {
         let text = inspect(&sandbox, format!("SITE CODE= {site}\n{rest}").as_bytes()).unwrap();
         assert!(text.contains(earthquake), "{text}");
     }
+    let plain = format!("SITE CODE= 9CF,35.2,133.3,9,7.3\n{}", rest.replace(';', ","));
+    let quoted = plain
+        .lines()
+        .fold(String::new(), |text, line| text + "\"" + &line.replace(',', "\",\"") + "\"\n");
+    let expected = inspect(&sandbox, plain.as_bytes()).unwrap();
+    assert!(expected.contains("earthquake M7.3 at 133.3°E"), "{expected}");
+    for sheet in [format!("sep=,\n{plain}"), format!("Tottori,,\n,,\n{plain}"), quoted] {
+        assert_eq!(inspect(&sandbox, sheet.as_bytes()).unwrap(), expected, "{sheet}");
+    }
 }
