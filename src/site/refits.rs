@@ -46,10 +46,11 @@ struct Refit {
 }
 
 impl Refits<'_> {
-    fn fit(&self, space: &SearchSpace, iterations: usize) -> Refit {
+    /// A search may have ended short of the minimum, so the site's own space is refitted too, for comparison.
+    fn fit(&self, space: &SearchSpace) -> Refit {
         let mut problem = SiteProblem::new(space, &self.site.data, self.weights);
         let point =
-            descend(&mut problem, &space.point_of(self.best), Accuracy::Rough, iterations).point;
+            descend(&mut problem, &space.point_of(self.best), Accuracy::Rough, ITERATIONS).point;
         problem.residuals(&point, Accuracy::Rough);
         let series = problem.comparison.series.iter();
         Refit {
@@ -75,7 +76,9 @@ impl Refits<'_> {
         for parameter in space.layering().parameters() {
             let range = space.range(parameter);
             let coordinate = range.coordinate(space.value(self.best, parameter));
-            if (AT_BOUND..=1.0 - AT_BOUND).contains(&coordinate) {
+            let is_idle =
+                parameter == Parameter::DryPoissonRatio && !space.layering().is_searched(parameter);
+            if is_idle || (AT_BOUND..=1.0 - AT_BOUND).contains(&coordinate) {
                 continue;
             }
             let Range { low, high } = range;
@@ -83,8 +86,8 @@ impl Refits<'_> {
             layering.set(parameter, widened(&layering, parameter, range));
             // Where no wider range is possible, the end is named without the test.
             let is_pressed = SearchSpace::new(layering).map_or(true, |wider| {
-                let within = within.get_or_insert_with(|| self.fit(space, 0));
-                self.is_clearly_better(&self.fit(&wider, ITERATIONS), within)
+                let within = within.get_or_insert_with(|| self.fit(space));
+                self.is_clearly_better(&self.fit(&wider), within)
             });
             if is_pressed {
                 ends.push(format!(
@@ -118,9 +121,9 @@ impl Refits<'_> {
             dry_poisson_ratio: Range::fixed(DRY.dry_poisson_ratio),
         });
         let dry = SearchSpace::new(Layering { water_table, ..space.layering().clone() }).ok()?;
-        let dry = self.fit(&dry, ITERATIONS);
+        let dry = self.fit(&dry);
         let gain = dry.model.vs30() / self.best.vs30() - 1.0;
-        (gain > NOTABLE_SHIFT && !self.is_clearly_better(&self.fit(space, 0), &dry)).then_some(gain)
+        (gain > NOTABLE_SHIFT && !self.is_clearly_better(&self.fit(space), &dry)).then_some(gain)
     }
 }
 

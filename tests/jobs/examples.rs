@@ -81,6 +81,18 @@ fn the_stages_of_the_thesis_overcome_a_wrong_gravity_depth() {
     assert_eq!(step("staged").values("stage_misfit").len(), 9);
 }
 
+/// Least squares improves any model of so short a search, whether or not a range is widened.
+#[test]
+fn a_short_search_names_only_the_ends_of_ranges_that_hold_it_back() {
+    let sandbox = Sandbox::new("");
+    let job = format!("{ROOT}/jobs/sweep-search.toml");
+    let run = sandbox.jiban(0, &["run", &job, "--output", "wide"]);
+    assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
+    let narrow = "profile.layers.1.vs_m_s=[100, 120]";
+    (sandbox.jiban(0, &["run", &job, "--output", "narrow", "--member", "6", "--set", narrow]))
+        .says("vs of layer 1 (120)");
+}
+
 #[test]
 fn the_deep_layer_of_ttrh06_follows_from_its_ps_p_time() {
     let result = example("ttrh06")("profile");
