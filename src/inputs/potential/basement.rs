@@ -1,6 +1,6 @@
 //! The gravity, the ground and the limits of a `basement` step.
 
-use super::blunders::leave_out_outliers;
+use super::blunders::{find_outliers, leave_out_outliers};
 use super::constraints::{read_contrasts, read_known_depths};
 use super::marine::float_stations;
 use super::survey::{GRAVITY, PotentialSurvey, WATER_DEPTH, read_gap};
@@ -50,7 +50,9 @@ fn stations(
             PotentialSurvey::read(source, &[&GRAVITY], &[&HEIGHT, &WATER_DEPTH], context)?;
         float_stations(&mut survey, step, context)?;
         let anomalies = survey.get(&GRAVITY).unwrap_or_default().to_vec();
-        return leave_out_outliers(&mut survey, &anomalies, &[], step, context).map(|()| survey);
+        let found = find_outliers(&survey, &anomalies, step)?;
+        leave_out_outliers(&mut survey, found, &anomalies, &[], step, context);
+        return Ok(survey);
     }
     let (_, result) = context.result(source, &["anomalies"])?;
     stored_stations(&result, detrended)

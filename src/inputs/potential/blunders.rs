@@ -24,25 +24,28 @@ fn likely_slip(value: f64, predicted: f64) -> &'static str {
     }
 }
 
-pub fn outliers_of(positions: &[[f64; 2]], anomalies: &[f64]) -> Vec<Outlier> {
-    let readings =
-        positions.iter().zip(anomalies).map(|(&position, &value)| Reading { position, value });
-    outliers(&readings.collect::<Vec<_>>())
+/// By the stations' Bouguer `anomalies`. There are none in a grid, or if the step's `keep_outliers` says so.
+pub fn find_outliers(
+    survey: &PotentialSurvey,
+    anomalies: &[f64],
+    step: &Section,
+) -> Result<Vec<Outlier>> {
+    if step.or("keep_outliers", false).boolean()? || survey.places.is_empty() {
+        return Ok(Vec::new());
+    }
+    let readings = survey.positions.iter().zip(anomalies);
+    Ok(outliers(&Vec::from_iter(readings.map(|(&position, &value)| Reading { position, value }))))
 }
 
-/// By the stations' Bouguer `anomalies`, unless the step's `keep_outliers` says otherwise. A grid has no stations.
 /// `terrain` has the corrections that are in the anomalies, in mGal, or is empty.
 pub fn leave_out_outliers(
     survey: &mut PotentialSurvey,
+    mut found: Vec<Outlier>,
     anomalies: &[f64],
     terrain: &[f64],
     step: &Section,
     context: &mut Context,
-) -> Result<()> {
-    if step.or("keep_outliers", false).boolean()? || survey.places.is_empty() {
-        return Ok(());
-    }
-    let mut found = outliers_of(&survey.positions, anomalies);
+) {
     found.retain(|&Outlier { index, predicted }| {
         let doubt = terrain.get(index).map_or(0.0, |own| TERRAIN_ERROR * own.abs());
         (anomalies[index] - predicted).abs() > doubt
@@ -64,5 +67,4 @@ pub fn leave_out_outliers(
     }
     context.corrections.extend((!found.is_empty()).then_some("outliers"));
     survey.remove(&found.iter().map(|own| own.index).collect::<Vec<_>>());
-    Ok(())
 }

@@ -35,10 +35,10 @@ pub fn float_stations(
             *height = 0.0;
         }
     }
-    let without_water =
-        heights.iter().zip(&depths).filter(|(height, depth)| **height < 0.0 && **depth == 0.0);
-    let low: Vec<f64> = without_water.map(|(height, _)| *height).collect();
-    let lowest = low.iter().copied().fold(0.0, f64::min);
+    let low: Vec<usize> = (0..heights.len())
+        .filter(|&station| heights[station] < 0.0 && depths[station] == 0.0)
+        .collect();
+    let lowest = low.iter().map(|&station| heights[station]).fold(0.0, f64::min);
     if lowest < LOWEST_LAND && stated == Some(false) {
         return Err(step
             .need("negative_heights")?
@@ -54,12 +54,9 @@ pub fn float_stations(
         context.warn(step.place(), note);
     }
     if stated.unwrap_or(lowest < LOWEST_POLDER) {
-        for (height, depth) in heights
-            .iter_mut()
-            .zip(&mut depths)
-            .filter(|(height, depth)| **height < 0.0 && **depth == 0.0)
-        {
-            *depth = -std::mem::take(height);
+        for station in low {
+            depths[station] = -heights[station];
+            heights[station] = 0.0;
         }
     }
     survey.put(&HEIGHT, heights);

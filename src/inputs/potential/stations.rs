@@ -1,6 +1,6 @@
 //! Gravity stations, with what a step says of their reduction.
 
-use super::blunders::{leave_out_outliers, outliers_of};
+use super::blunders::{find_outliers, leave_out_outliers};
 use super::marine::{LOWEST_POLDER, float_stations, stated_sea};
 use super::survey::{FREE_AIR, GRAVITY, OBSERVED, PotentialSurvey, TERRAIN, WATER_DEPTH};
 use crate::error::Result;
@@ -90,7 +90,7 @@ fn terrain(
     Ok(SurveyTerrain { ground: map, radius, has_sea })
 }
 
-/// With the terrain, if the step has a `dem`.
+/// With the terrain of the step's `dem`, if they are still to be corrected for it.
 pub fn read_stations(
     source: &Setting,
     step: &Section,
@@ -157,16 +157,17 @@ pub fn read_stations(
             slab: SLAB * constant / GRAVITATIONAL_CONSTANT,
         }
     };
-    let terrain = step.optional("dem", |dem| terrain(dem, &survey, step, context))?;
+    let mut terrain = step.optional("dem", |dem| terrain(dem, &survey, step, context))?;
     let mut all = stations(&survey);
+    let mut found = find_outliers(&survey, &all.bouguer_anomalies(), step)?;
     // A summit stands out until its terrain is allowed for. That takes time, so it is done here only if needed.
-    if let Some(terrain) = &terrain
-        && !outliers_of(&all.positions, &all.bouguer_anomalies()).is_empty()
-    {
-        all.correct_for(terrain);
+    if let Some(terrain) = terrain.take_if(|_| !found.is_empty()) {
+        all.correct_for(&terrain);
+        survey.put(&TERRAIN, all.terrain_corrections.clone().unwrap_or_default());
+        found = find_outliers(&survey, &all.bouguer_anomalies(), step)?;
     }
     let corrections = all.terrain_corrections.iter().flatten().map(|own| density * own);
     let corrections = Vec::from_iter(corrections);
-    leave_out_outliers(&mut survey, &all.bouguer_anomalies(), &corrections, step, context)?;
+    leave_out_outliers(&mut survey, found, &all.bouguer_anomalies(), &corrections, step, context);
     Ok((stations(&survey), terrain))
 }

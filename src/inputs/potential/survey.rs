@@ -1,6 +1,5 @@
 //! Reading gravity stations and magnetic lines, from a table or a grid.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 
 use crate::error::{Error, Result, suggest};
@@ -99,12 +98,12 @@ fn fields<'a>(
     table: &'a Table,
     renamed: Option<&Section>,
     column: &'static Column,
-    warnings: &RefCell<Warnings>,
+    warnings: &mut Warnings,
 ) -> Result<Vec<Field<'a>>> {
     let Some(setting) = renamed.and_then(|section| section.get(column.names[0])) else {
         return Ok(table.find(column).into_iter().collect());
     };
-    let field = |heading: &Setting| {
+    let mut field = |heading: &Setting| {
         let name = heading.text()?;
         let index = table.headings().iter().position(|own| own == name);
         let mut field = index.and_then(|index| table.bare(index, column)).ok_or_else(|| {
@@ -123,7 +122,7 @@ fn fields<'a>(
                 "`{bracket}` is no unit that is known here, so `{name}` is read as `{}`",
                 column.heading()
             );
-            warnings.borrow_mut().push(heading.error(note).to_string());
+            warnings.push(heading.error(note).to_string());
         }
         field.factor = factor.unwrap_or(1.0);
         Ok(field)
@@ -190,13 +189,12 @@ impl PotentialSurvey {
         context: &mut Context,
     ) -> Result<Self> {
         let is_bare = table.headings().is_empty() && table.width() == 3;
-        let notes = RefCell::default();
-        let found = |column: &'static Column| match [&X, &Y, needed[0]]
+        let mut found = |column: &'static Column| match [&X, &Y, needed[0]]
             .iter()
             .position(|own| own.names == column.names)
         {
             Some(index) if is_bare => Ok(table.bare(index, column).into_iter().collect()),
-            _ => fields(table, renamed, column, &notes),
+            _ => fields(table, renamed, column, &mut context.warnings),
         };
         let in_degrees = found(&X)?.is_empty() && !found(&LONGITUDE)?.is_empty();
         let [x, y] = if in_degrees { [&LONGITUDE, &LATITUDE] } else { [&X, &Y] }
@@ -210,7 +208,6 @@ impl PotentialSurvey {
                 present.push(QuantityFields { column, fields, values: Vec::new() });
             }
         }
-        context.warnings.append(&mut notes.take());
         // A row is used if it has the first of the needed quantities that the table has.
         let main = match present.first() {
             Some(first) if needed.iter().any(|column| column.names == first.column.names) => {
