@@ -94,27 +94,32 @@ struct JshisHeader {
 impl JshisHeader {
     /// None if the line is no header.
     fn read(line: &str, says_elevation: bool) -> Option<Result<Self>> {
-        let names: Vec<String> = cells(line).map(str::to_uppercase).collect();
+        let names = cells(comment(line).unwrap_or(line).trim_start());
+        let names =
+            Vec::from_iter(names.map(|name| name.trim_start_matches(['#', ' ']).to_uppercase()));
         let find = |name: &str| names.iter().position(|own| own == name);
-        let code = find("CODE").filter(|&code| code == 0 || find("S0").is_some())?;
+        // NIED's own header may be a comment, but other comments only mention the columns.
+        let may_be_reordered = comment(line).is_none() && find("S0").is_some();
+        let code = find("CODE").filter(|&code| code == 0 || may_be_reordered)?;
         let letter = if find("E1").is_some() { 'E' } else { 'D' };
-        let layer_0 = find(&format!("{letter}0"));
         let bases: Vec<usize> = (1..).map_while(|n| find(&format!("{letter}{n}"))).collect();
-        let is_level = |name: &&String| {
-            name.strip_prefix(['S', 'D', 'E']).is_some_and(|n| n.parse::<usize>().is_ok())
-        };
-        // Any other level is given twice, lies under a missing one, or is on the other scale.
-        let understood = find("S0").iter().count() + layer_0.iter().count() + bases.len();
-        let is_complete = !bases.is_empty() && names.iter().filter(is_level).count() == understood;
-        let Some(ground) = find("S0").or(layer_0).filter(|_| is_complete) else {
+        let layer_of = |name: &str| name.strip_prefix(['D', 'E'])?.parse::<usize>().ok();
+        // Any other base is given twice, lies under a missing one, or is on the other scale.
+        let named_bases = names.iter().filter(|name| layer_of(name) > Some(0)).count();
+        // Under another name, the ground follows the code.
+        let ground = find("S0").unwrap_or(code + 1);
+        if bases.is_empty() || named_bases != bases.len() || bases.contains(&ground) {
             return Some(Err(Error::input("these are not the columns of a LYRD or LYRE file")
                 .help("give CODE,S0,D0,D1,… or CODE,S0,E0,E1,…")));
-        };
+        }
         let levels = [vec![ground], bases].concat();
         let last = levels.iter().copied().fold(code, usize::max);
         // Empty cells between tabs are lost, so only a whole row shows which cell is which.
-        let has_inner_notes = last > understood;
-        let least = if has_inner_notes && line.contains('\t') { names.len() } else { last + 1 };
+        let is_note = |column: usize| {
+            column != code && column != ground && layer_of(&names[column]).is_none()
+        };
+        let least =
+            if line.contains('\t') && (0..last).any(is_note) { names.len() } else { last + 1 };
         let sign = if says_elevation || letter == 'E' { -1.0 } else { 1.0 };
         Some(Ok(Self { code, levels, widths: least..=names.len(), sign }))
     }
@@ -158,9 +163,8 @@ fn scan(
         path.file_name().is_some_and(|name| name.to_string_lossy().to_uppercase().contains("LYRE"));
     let mut header: Option<JshisHeader> = None;
     each_line(path, |line| {
-        let text = comment(line).unwrap_or(line).trim_start();
-        if text.contains(['C', 'c'])
-            && let Some(found) = JshisHeader::read(text, says_elevation).transpose()?
+        if line.contains(['C', 'c'])
+            && let Some(found) = JshisHeader::read(line, says_elevation).transpose()?
         {
             let bases = found.levels.len() - 1;
             if let Some(count) = layers.filter(|count| *count != bases + 1) {

@@ -14,8 +14,7 @@ const TITLE_LINES: usize = 20;
 const PADDING: [char; 5] = [',', ';', '\t', ' ', '"'];
 
 fn begins_header(line: &str) -> bool {
-    let rest = line.trim_start_matches(PADDING).strip_prefix("SITE CODE");
-    rest.is_some_and(|rest| rest.trim_start().starts_with('='))
+    line.trim_start_matches(PADDING).starts_with("SITE CODE") && line.contains('=')
 }
 
 fn detect(text: &str) -> bool {

@@ -92,14 +92,16 @@ fn jshis_cells_land_where_their_codes_and_datum_put_them() {
     assert!(off_the_planes(&result, [0.0; 2]) < 0.2);
     assert_eq!(result.values("vs"), [350.0, 1100.0, 3200.0]);
     let noted = jshis_rows(1.0).replace("N,", ".0,").replace("\r\n", ",checked\n");
-    sandbox.write("D-V4-noted.csv", &format!("CODE,S0,D0,D1,D2,remark\n{noted}"));
+    sandbox.write("D-V4-noted.csv", &format!("CODE,ground,D0,D1,D2,remark\n{noted}"));
     assert!(
         off_the_planes(&sandbox.result_of("s", &["s.import.file=D-V4-noted.csv"]), [0.0; 2]) < 0.2
     );
     let reversed = jshis_rows(1.0).lines().fold(String::new(), |text, row| {
         text + &Vec::from_iter(row.rsplit(',')).join(",").replacen(',', ",7,", 1) + "\n"
     });
-    let sheet = format!("D2,area,D1,D0,S0,CODE\n(m),,m,m,m,\n{reversed}9,9,9,9,9,Total\n");
+    let sheet = format!(
+        "# of CODE and S0\nD2,area,D1,D0,S0,# CODE\n(m),,m,m,m,\n{reversed}9,9,9,9,9,Total\n"
+    );
     sandbox.write("D-V4-sheet.csv", &sheet);
     let from_sheet = sandbox.result_of("s", &["s.import.file=D-V4-sheet.csv"]);
     assert_eq!(from_sheet.values("interface_depth"), result.values("interface_depth"));
