@@ -212,6 +212,8 @@ fn a_borehole_gives_its_ratio_its_orientation_and_the_incident_wave() {
             "{place}"
         );
     }
+    let downhole = "ratio.records=['kik/0.0', 'kik/0.1', 'kik/0.2']";
+    sandbox.run(0, "out", &[downhole]).expect(2).says("only KiK-net's borehole channels");
 }
 
 #[test]

@@ -196,6 +196,14 @@ pub fn choose<'a>(
             !is_kik_borehole(header)
         }
     });
+    if !map.is_borehole
+        && candidates.is_empty()
+        && channels.iter().any(|own| is_kik_borehole(own.header()))
+    {
+        return Err(map
+            .error(channels, "there are only KiK-net's borehole channels")
+            .help("give the surface files, EW2, NS2 and UD2, too"));
+    }
     let mut groups = BTreeMap::<SensorCode, Vec<&Channel>>::new();
     for channel in &candidates {
         groups.entry(sensor_code(channel.header())).or_default().push(channel);
