@@ -205,3 +205,34 @@ impl GeoTiffHeader {
         pending.commit()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geo::Axis;
+
+    #[test]
+    #[ignore = "needs GDAL"]
+    fn outside_gdal_reads_the_form_of_the_largest_maps() {
+        let axis = |first: f64, count: usize| Axis { first, spacing: 10.0, count };
+        let header = GeoTiffHeader {
+            grid: MapGrid { x: axis(5000.0, 400), y: axis(-2000.0, 300) },
+            projection: None,
+            description: "the node's number".into(),
+            unit: "1".into(),
+            items: Vec::new(),
+        };
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        let numbers = |rows: Range<usize>| {
+            Some((400 * rows.start..400 * rows.end).map(|node| node as f32).collect())
+        };
+        header.encode(TiffEncoder::new_big(file.as_file_mut()).unwrap(), numbers).unwrap();
+        // One node in each of the two strips.
+        for (x, y, number) in [("5070", "-1980", "807"), ("8990", "990", "119999")] {
+            let mut gdal = std::process::Command::new("gdallocationinfo");
+            let found =
+                gdal.args(["-valonly", "-geoloc"]).arg(file.path()).args([x, y]).output().unwrap();
+            assert_eq!(String::from_utf8_lossy(&found.stdout).trim(), number, "{found:?}");
+        }
+    }
+}
