@@ -1,4 +1,4 @@
-"""Run the named benchmarks, or all but `search`, `coverage`, `shaking`, `regional` and `scaling`."""
+"""Run the named benchmarks, or the usual ones."""
 
 import importlib
 import os

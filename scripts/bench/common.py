@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -19,6 +20,8 @@ Array = NDArray[np.float64]
 ROOT = Path(__file__).resolve().parents[2]
 JIBAN = os.environ.get("JIBAN", str(ROOT / "target/release/jiban"))
 REPEATS = 3
+# The NetCDF library cannot be called from two threads at once.
+NETCDF = threading.Lock()
 CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 # Thickness and Vs; the last row is the half-space.
 MODEL_B = np.loadtxt(ROOT / "inputs/models/model_b.csv", delimiter=",", skiprows=2)
@@ -69,7 +72,8 @@ def run(
         if done.returncode:
             raise SystemExit(done.stderr)
         seconds, kilobytes = done.stdout.split()
-        return Run(xr.load_dataset(Path(scratch, "out/timed.nc")), float(seconds), 1024 * int(kilobytes))
+        with NETCDF:
+            return Run(xr.load_dataset(Path(scratch, "out/timed.nc")), float(seconds), 1024 * int(kilobytes))
 
 
 def with_relation(thickness: Array, vs: Array) -> Array:

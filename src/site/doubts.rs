@@ -56,7 +56,11 @@ pub fn doubts_of_answer(site: &Site, solution: &SiteSolution) -> Vec<String> {
     let Site { data, space, free, .. } = site;
     let mut doubts = Vec::new();
     if free.is_none() && data.count() < space.dimension() {
-        doubts.push(format!("{} data cannot fix {} unknowns", data.count(), space.dimension()));
+        doubts.push(format!(
+            "{} data point(s) cannot fix {} unknowns",
+            data.count(),
+            space.dimension()
+        ));
     }
     let reach = solution.reach.deepest;
     let own_vs30 = solution.answer.model.vs30();

@@ -88,9 +88,10 @@ fn a_short_search_names_only_the_ends_of_ranges_that_hold_it_back() {
     let job = format!("{ROOT}/jobs/sweep-search.toml");
     let run = sandbox.jiban(0, &["run", &job, "--output", "wide"]);
     assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
+    // A top layer that is forced to be too slow does least harm if it is thin.
     let narrow = "profile.layers.1.vs_m_s=[100, 120]";
     (sandbox.jiban(0, &["run", &job, "--output", "narrow", "--member", "6", "--set", narrow]))
-        .says("vs of layer 1 (120)");
+        .says("at the end of its range: thickness of layer 1 (10)");
 }
 
 #[test]
@@ -133,6 +134,13 @@ fn slowly_tkch08_gives_its_table_2_on_other_seeds_too() {
         sandbox.jiban(0, &["run", &job, "--output", "out", "--set", &seed]).expect(0);
         assert_table_2_of_tkch08(&sandbox.open("out/profile.nc"));
     }
+    // The manual warns that another second layer fits about as well.
+    let other = "profile.layers.2={ thickness_m = 19, vs_m_s = 348, qs = 8.5, q_exponent = [0, 1], density_kg_m3 = 2000 }";
+    let unweighted = "profile.ratio_frequency_power=0";
+    sandbox
+        .jiban(0, &["run", &job, "--output", "out", "--set", other, "--set", unweighted])
+        .expect(0);
+    assert!(sandbox.open("out/profile.nc").values("misfit")[0] < 0.0015);
 }
 
 #[test]

@@ -114,7 +114,13 @@ fn milford_valley_deepens_where_the_published_granite_does() {
           [[339500, 4252000], [343000, 4252000], [343000, 4275000], [339500, 4275000]]]",
         path("milford_valley/Gravity_UTM.txt")
     ));
-    let depths = sandbox.result_of("s", &[]).values("basement_depth");
+    assert_milford_relief(&sandbox.result_of("s", &[]).values("basement_depth"), 800.0);
+    let lighter = sandbox.result_of("s", &["s.density_contrast_kg_m3=-250"]);
+    assert_milford_relief(&lighter.values("basement_depth"), 570.0);
+}
+
+/// `limit` is of the RMS difference from the published relief, in metres.
+fn assert_milford_relief(depths: &[f64], limit: f64) {
     let [x, y, z] =
         ["x", "y", "z"].map(|name| column("milford_valley/top_granitoid_vertices.csv", name));
     let shared =
@@ -137,7 +143,7 @@ fn milford_valley_deepens_where_the_published_granite_does() {
         rms(&less(&ours, &theirs)),
         depths.iter().copied().fold(0.0, f64::max)
     );
-    assert!(correlation > 0.9 && rms(&less(&ours, &theirs)) < 800.0);
+    assert!(correlation > 0.9 && rms(&less(&ours, &theirs)) < limit);
 }
 
 #[test]

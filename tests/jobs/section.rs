@@ -174,7 +174,8 @@ fn bad_sections_are_refused_with_a_remedy() {
 fn rebuild(name: &str, depth_limit: f64, speed_limit: f64) -> Stored {
     let sandbox = Sandbox::new("");
     let path = format!("{ROOT}/jobs/section-{name}.toml");
-    sandbox.jiban(0, &["run", &path, "--output", "out"]).expect(0);
+    let run = sandbox.jiban(0, &["run", &path, "--output", "out"]);
+    assert!(!run.expect(0).log.contains("warning"), "{}", run.log);
     let result = sandbox.open("out/section.nc");
     let job = std::fs::read_to_string(path).unwrap();
     let job: toml::Table = job.parse().unwrap();

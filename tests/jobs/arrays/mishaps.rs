@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rustfft::num_complex::Complex64;
 
 use super::wavefield::*;
-use crate::sandbox::{ROOT, Sandbox, Stored, assert_close};
+use crate::sandbox::{Sandbox, Stored, assert_close};
 use crate::synthetic::{Random, counts, filtered};
 use crate::writers::miniseed;
 
@@ -215,29 +215,4 @@ fn cca_finds_both_circles_among_many_sensors() {
     // CCA reaches kr = 2.
     assert_close(&result.values("wavelength_min"), &[TAU * 10.0, TAU * 3.5], 0.001);
     assert_within(&errors(&result, 0, &field), 0.06, 12);
-}
-
-#[test]
-#[ignore = "needs ../shared/field"]
-fn small_sets_of_the_field_ring_of_wghs_lose_no_sensor_for_its_phase_or_place() {
-    let folder = format!("{ROOT}/../shared/field/records/array/wghs_c50");
-    let mut random = Random::new(1);
-    let entry = |number: usize| {
-        let mut dropped =
-            [11, 12, 14, 15, 16, 17, 18, 19, 20].map(|n| format!("UT_STN{n}")).to_vec();
-        for _ in 0..3 + number % 4 {
-            dropped.remove(random.below(dropped.len()));
-        }
-        format!(
-            "site = 'set{number}', records = '{folder}/*.miniseed', sensors = '{folder}/nz_wghs_c50.txt', \
-             drop_sensors = {dropped:?}"
-        )
-    };
-    let sandbox = Sandbox::new("");
-    write_job(&sandbox, &Vec::from_iter((0..24).map(entry)), "");
-    sandbox.run(0, "out", &["report=false"]);
-    for message in sandbox.open("out/curve.nc").labels("message") {
-        let blames = ["check its", "too few to tell", "clock", "polarity"];
-        assert!(!blames.iter().any(|blame| message.contains(blame)), "{message}");
-    }
 }

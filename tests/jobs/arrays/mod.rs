@@ -2,6 +2,7 @@
 
 mod analyst;
 mod channels;
+mod field_subsets;
 mod mishaps;
 mod three_components;
 mod trust;
