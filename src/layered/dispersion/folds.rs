@@ -1,4 +1,7 @@
-//! How sharply a Rayleigh branch can fold back. Both bounds are empirical, and docs/forward.md tells their origin.
+//! How sharply a Rayleigh branch can fold back. Both bounds are empirical.
+//!
+//! Without and with a stiff lid, 4,000 random models have slopes of up to 0.17 and 0.26. A search for the worst
+//! model, with densities of 1,000 to 3,000 kg/m³, finds bends of 1.9 and 4.6.
 
 use crate::layered::model::LayeredModel;
 

@@ -60,7 +60,7 @@ fn trusted_points_of_small_sets_are_seldom_far_from_the_published_curve() {
             }
         }
     }
-    for (most_sensors, least_points, limit) in [(7, 500, 0.0675), (3, 20, 0.225)] {
+    for (most_sensors, least_points, limit) in [(7, 500, 0.0675), (3, 40, 0.085)] {
         let errors = Vec::from_iter(points.iter().filter(|(size, _)| *size <= most_sensors));
         let wrong = errors.iter().filter(|(_, error)| *error > 0.1).count();
         println!("up to {most_sensors} sensors: {wrong} of {} are over 10% off", errors.len());
