@@ -5,7 +5,8 @@ use std::fmt::Display;
 use super::bytes::{date, is_rate};
 use crate::error::{Error, Result};
 use crate::formats::Warnings;
-use crate::formats::text::{TextFile, number};
+use crate::formats::table::is_total;
+use crate::formats::text::{TextFile, is_fence, number};
 use crate::signal::{Time, nanoseconds};
 
 /// Japan's clocks are this far ahead of UTC.
@@ -40,12 +41,12 @@ pub fn written_time(text: &str) -> Option<Time> {
 impl<'a> Iterator for Lines<'a> {
     type Item = &'a str;
 
-    /// Skips empty lines.
+    /// Skips empty lines and fences.
     fn next(&mut self) -> Option<&'a str> {
         loop {
             let line = self.lines.next()?;
             self.number += 1;
-            if cells(line).next().is_some() {
+            if cells(line).next().is_some() && !is_fence(line) {
                 return Some(line);
             }
         }
@@ -105,6 +106,11 @@ impl<'a> Lines<'a> {
         let mut columns = [const { Vec::new() }; 3];
         while let Some(line) = self.next() {
             let row = self.values::<3>(line);
+            let is_last = || self.lines.clone().all(|rest| cells(rest).next().is_none());
+            if row.is_err() && cells(line).any(is_total) && is_last() {
+                warnings.push(format!("line {}: this row of totals is left out", self.number));
+                break;
+            }
             if row.is_err() && self.is_at_cut() {
                 self.warn_of_cut(warnings);
                 break;

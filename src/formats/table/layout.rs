@@ -158,7 +158,11 @@ pub fn detect(file: &TextFile, columns: &[&Column]) -> Result<Layout> {
         }
         // Of equal candidates the later wins, since a title may use the same words.
         let title_word = named == 1 && delimiter == b' ' && cells.len() > 2;
-        if !title_word && (named > most || named == most && named > 1) {
+        // A sentence may even name more columns than the header under it.
+        let is_sentence =
+            |(header, delimiter): &(Row, u8)| *delimiter == b' ' && header.cells.len() >= 2 * most;
+        let ends_title = named > 1 && delimiter != b' ' && header.as_ref().is_some_and(is_sentence);
+        if ends_title || !title_word && (named > most || named == most && named > 1) {
             header = Some((Row { line: index + 1, cells }, delimiter));
             most = named;
         }

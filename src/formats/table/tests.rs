@@ -25,6 +25,8 @@ fn layouts_give_the_same_values() {
         "name\tdepth\tvs\nA b\t1.5\t250\n\t20\t1250\n",
         "\"name\",\"depth\",\"vs\"\n\"two\nlines, quoted\",\"1,5\",250\nname,depth,vs\n5\" pipe,20,1250",
         "name depth vs\n\"North pier\" 1.5 250\nB 20 1250\n",
+        "The name and the depth and Vs of each layer\ndepth,vs\n1.5,250\n20,1250\n",
+        "\"# By name\",\" the depth and the Vs , with a name for each\"\n\"depth\",\"vs\"\n1.5,250\n20,1250\n",
     ] {
         assert_eq!(read(text).unwrap(), [(1.5, 250.0), (20.0, 1250.0)], "{text}");
     }

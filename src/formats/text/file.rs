@@ -78,12 +78,16 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
     if has_words || is_latin { guess } else { WINDOWS_1252 }
 }
 
+/// Whether a line is the fence around a text that was copied from a web page.
+pub fn is_fence(line: &str) -> bool {
+    line.starts_with("```")
+}
+
 /// What follows the `#` of a comment. A spreadsheet's error value is a broken cell, not a comment.
 pub fn comment(line: &str) -> Option<&str> {
     const ERRORS: [&str; 9] =
         ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "CALC!"];
-    // The fence around a table that was copied from a web page.
-    if line.starts_with("```") {
+    if is_fence(line) {
         return Some("");
     }
     let text = line.trim_start().strip_prefix('#')?;

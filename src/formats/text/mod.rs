@@ -7,4 +7,4 @@ pub mod number;
 pub mod stream;
 pub mod workbook;
 
-pub use file::{TextFile, comment, read_bytes, read_up_to};
+pub use file::{TextFile, comment, is_fence, read_bytes, read_up_to};

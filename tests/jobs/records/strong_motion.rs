@@ -94,7 +94,12 @@ fn a_jma_header_keeps_its_earthquake_through_a_spreadsheet() {
         .fold(String::new(), |text, line| text + "\"" + &line.replace(',', "\",\"") + "\"\n");
     let expected = inspect(&sandbox, plain.as_bytes()).unwrap();
     assert!(expected.contains("earthquake M7.3 at 133.3°E"), "{expected}");
-    for sheet in [format!("sep=,\n{plain}"), format!("Tottori,,\n,,\n{plain}"), quoted] {
+    let fenced = format!("```csv\n{plain}```\n");
+    for sheet in [format!("sep=,\n{plain}"), format!("Tottori,,\n,,\n{plain}"), quoted, fenced] {
         assert_eq!(inspect(&sandbox, sheet.as_bytes()).unwrap(), expected, "{sheet}");
     }
+    let summed = inspect(&sandbox, format!("{plain}Total,5,7\n").as_bytes()).unwrap();
+    assert!(expected.lines().all(|line| summed.contains(line)), "{summed}");
+    assert!(summed.contains("line 10: this row of totals"), "{summed}");
+    assert!(inspect(&sandbox, format!("{plain}Total,5,7\n3,4,5\n").as_bytes()).is_err());
 }
