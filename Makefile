@@ -44,7 +44,7 @@ test-outside: setup
 	@scripts/setup.sh outside
 	cargo test --release --locked --lib --test jobs -- --ignored outside
 
-# What `trusted` means, on 1,440 random arrays.
+# What `trusted` means, on 1,440 random arrays and 1,200 triangles.
 test-trust: setup
 	cargo test --release --locked --test jobs -- --ignored --nocapture trust_holds
 

@@ -121,15 +121,15 @@ fn count_in_band(places: &[Place], field: &Wavefield, frequencies: &[f64]) -> us
     frequencies.iter().filter(|&&own| band.contains(&(TAU * own / field.rayleigh(own)))).count()
 }
 
-/// Each round has an array of every layout, wavefield and fault.
-fn random_arrays(seed: u64, rounds: usize) -> Vec<TrustedPoints> {
+/// Each round has an array of each of the layouts, with every wavefield and fault.
+fn random_arrays(seed: u64, rounds: usize, layouts: &[&str]) -> Vec<TrustedPoints> {
     let mut random = Random::new(seed);
     let sandbox = Sandbox::new("");
     let mut entries = Vec::new();
     let mut arrays = Vec::new();
     let mut fields = Vec::new();
     for round in 0..rounds {
-        for (layout_kind, field_kind) in LAYOUTS.iter().flat_map(|a| WAVEFIELDS.map(|b| (*a, b))) {
+        for (layout_kind, field_kind) in layouts.iter().flat_map(|a| WAVEFIELDS.map(|b| (*a, b))) {
             for fault in FAULTS {
                 let places = layout(&mut random, layout_kind, round);
                 let field = wavefield(&mut random, field_kind);
@@ -188,7 +188,7 @@ fn false_alarms(arrays: &[TrustedPoints]) -> Vec<[&str; 2]> {
 
 #[test]
 fn under_one_percent_of_trusted_points_are_ten_percent_off() {
-    let arrays = random_arrays(1, 1);
+    let arrays = random_arrays(1, 1, &LAYOUTS);
     assert!(wrong_share(&arrays, 3..=99) < 0.01);
     assert_eq!(false_alarms(&arrays), [[""; 2]; 0]);
 }
@@ -197,10 +197,20 @@ fn under_one_percent_of_trusted_points_are_ten_percent_off() {
 #[test]
 #[ignore = "takes ten minutes"]
 fn trust_holds_on_a_thousand_other_arrays() {
-    let arrays: Vec<_> = (1001..=1005).flat_map(|seed| random_arrays(seed, 3)).collect();
+    let arrays: Vec<_> = (1001..=1005).flat_map(|seed| random_arrays(seed, 3, &LAYOUTS)).collect();
     let [all, triangles, others] = [3..=99, 3..=3, 4..=99].map(|own| wrong_share(&arrays, own));
     assert!(all < 0.01 && others < 0.01, "{all} {others}");
-    // Three sensors cannot see some faults. This holds the manual's figure.
+    // Three sensors cannot see some faults, and these are too few to tell how often.
     assert!(triangles < 0.02, "{triangles}");
     assert_eq!(false_alarms(&arrays), [[""; 2]; 0]);
+}
+
+/// Few points of a triangle are trusted, and one bad triangle gives a dozen wrong ones, so their
+/// share needs many arrays.
+#[test]
+#[ignore = "takes minutes"]
+fn trust_holds_less_well_on_triangles() {
+    let triangles = (2001..=2050).flat_map(|seed| random_arrays(seed, 1, &["triangles"]));
+    let wrong = wrong_share(&Vec::from_iter(triangles), 3..=3);
+    assert!(wrong < 0.075, "{wrong}");
 }
