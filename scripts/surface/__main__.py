@@ -1,4 +1,8 @@
-"""Fits the constants of src/wave/boundary/fitted.rs, and checks that file against them or writes it."""
+"""Fits the constants of src/wave/boundary/fitted.rs, and checks that file against them or writes it.
+
+The differences and the weights are fitted together to exact static offsets, reflected plane waves and Rayleigh
+waves, for Vp/Vs of 1.75 and 3.5.
+"""
 
 import argparse
 import re

@@ -4,6 +4,7 @@
 //! column of that stack in which the other's layers have no thickness, and the taper blends the two
 //! columns. Under the local model, the background resumes with its first layer that is as fast as the
 //! local half-space.
+//! If it has none, its own half-space replaces the local one.
 
 use ndarray::Array2;
 

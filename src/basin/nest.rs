@@ -1,4 +1,8 @@
 //! An earth together with the interfaces and layers that stand for it, and the nesting of such models.
+//!
+//! Under the local model, its bedrock or its last samples go on down until the background is as
+//! fast, or has reached its own highest speed. Around it, every property blends into the
+//! background's at the same depth.
 
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};

@@ -2,6 +2,9 @@
 //!
 //! The depth is z = a g + e(g) s, where g is the depth from gravity, a its share, and s the spline. The envelope
 //! e falls from 1 where g is typical to `ON_ROCK` where g is zero.
+//!
+//! The error of leaving a datum out is that of the same smoothing, without the limits of overshoot,
+//! crossing and outcrops.
 
 use rayon::prelude::*;
 

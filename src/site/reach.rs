@@ -1,4 +1,7 @@
 //! How deep a site's data see, and whether that covers its Vs30 and its bedrock.
+//!
+//! Three changes are tried at each depth: all below it is faster, all below it lies deeper, or the
+//! ground from there to twice that depth is slower.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,6 @@
 //! Uniform ground sends nothing back, so a grid may end in it, once it is below all that is shaken or recorded.
+//!
+//! The attribute `cells` of a result still counts down to the job's depth.
 
 use super::grid::zones::ZoneStack;
 use super::simulation::Simulation;

@@ -3,6 +3,10 @@
 //! A row is `CODE,S0,D0,D1,…`: the ground, then the base of layer 0, 1, …, as depths, or as elevations
 //! where the columns are `E0,E1,…`. Layer 0 has no properties of its own, and is joined to layer 1.
 //! A spreadsheet may have changed the columns' order, and added others.
+//!
+//! No real file has been read, so these are unverified: whether LYRD counts from sea level or from
+//! the ground (`S0` is subtracted, which suits both if it is on the same scale), the headings of
+//! LYRE, versions with 33 rows of properties, and any mark for missing data.
 
 use std::ops::RangeInclusive;
 use std::path::Path;

@@ -1,4 +1,10 @@
 //! The source lists of OpenSWPC (Maeda et al. 2017): a line for each point. The file does not tell its layout.
+//!
+//! A line has two coordinates, the depth in km, the start and the rise time. After the moment in N
+//! m or the magnitude, `ij` has the factors xx, yy, zz, yz, xz and xy, and `dc` has strike, dip and
+//! rake. `ds` has slip in m and area in m² as its size. A force's three components multiply a pulse
+//! of unit area. A line of `psmeca` has longitude, latitude, depth, Mrr, Mtt, Mpp, Mrt, Mrp, Mtp
+//! and the exponent in dyne cm, and lasts as long as an event of F-net.
 
 use std::f64::consts::TAU;
 

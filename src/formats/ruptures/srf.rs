@@ -1,4 +1,7 @@
 //! The Standard Rupture Format (SRF), versions 1.0 and 2.0.
+//!
+//! The second component of slip lies 90° from the rake, and the third opens the fault. Slip rates
+//! are scaled to the slip, and a point with slip but no rate gets a short triangle.
 
 use std::iter::Peekable;
 use std::path::Path;

@@ -53,6 +53,8 @@ pub struct Difficulty {
 
 /// The default effort grows with the number of unknowns. Among many minima, many small islands that never meet
 /// do best, since least squares then sets out from many places; see docs/performance.md.
+///
+/// The thesis gives no bits and no settings of the crossover, so it has the usual ones.
 fn islands(name: MethodName, search: &Section, difficulty: Difficulty) -> Result<IslandSettings> {
     let whole = |key, default: usize, range| search.or(key, default as i64).whole(range);
     let is_sized = SIZE_KEYS.iter().any(|key| search.get(key).is_some());

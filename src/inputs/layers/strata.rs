@@ -1,4 +1,7 @@
 //! Layers of a job file whose properties may vary with depth.
+//!
+//! In a fitted basin a law must give a possible material down to the deepest datum. It is followed
+//! to twice that depth if it stays possible, and is constant below.
 
 use super::material::{MATERIAL_KEYS, NumberReader, sections, shear_speed, vp_key};
 use crate::error::{Error, Result};

@@ -1,4 +1,8 @@
 //! Rayleigh and Love waves of an elastic layered model.
+//!
+//! Each root is refined to about twelve digits, of which a deep slow channel may leave only eight
+//! right. On a curve of over 32 frequencies, most roots are guessed from their neighbours and
+//! refined to about ten.
 
 mod bracket;
 mod elementary;

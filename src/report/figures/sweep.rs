@@ -1,4 +1,7 @@
 //! Figures of a sweep: how its members' results are spread, and what drives them.
+//!
+//! What a parameter explains is the correlation ratio of ln PGV over about √n classes of the n
+//! members, less what chance would give.
 
 use super::maps::{add_landmarks, kilometres, map};
 use crate::plot::{INKS, Image, Plot, PlotAxis, points};

@@ -1,4 +1,8 @@
 //! The key numbers of a step and of a site, each with what the result says of its interval.
+//!
+//! An inversion and a sweep give their 5th and 95th percentiles. An H/V peak has the log-normal
+//! deviation of the windows' own peaks, an azimuth its circular deviation, an F-H slope its
+//! standard error, and a section the greatest deviation over its trials.
 
 mod maps;
 mod parts;

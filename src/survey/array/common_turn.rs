@@ -3,6 +3,9 @@
 //! Rayleigh waves move the ground along the gradient of its vertical motion, and in phase with it, and
 //! only Love waves have a curl. That shows a turn which all sensors share, a mirror, and a phase that
 //! only the horizontals have.
+//!
+//! A turn leaves the sign of the ellipticity open if it is large, if the channels are only
+//! numbered, or if the noise travels along one line, where a mirror looks like a turn.
 
 use nalgebra::{Matrix3, Vector3};
 use rustfft::num_complex::Complex64;

@@ -1,4 +1,9 @@
 //! What an array's overview says of the fundamental mode, against which every method's picks are held.
+//!
+//! The overview is tracked from long wavelengths to short, which excludes aliases. SPAC and CCA
+//! must agree with it, while F-K may be slower. Once it shows a second mode, a pick must lie close
+//! to the slower one. Where one steady wavefield explains the record to within chance, a pick must
+//! agree with that too.
 
 use std::ops::Range;
 

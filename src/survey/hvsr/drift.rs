@@ -3,6 +3,8 @@
 //! A taper leaves an offset at a window's ends, and that leaks into the lowest frequencies. The line
 //! is always removed. A curve and steps are removed only where they stand out, so that the windows of
 //! a steady record stay as other programs have them.
+//!
+//! A tilt that takes a second or more is left to the rejection of transients.
 
 use crate::signal::{greatest, mean, median, rms};
 

@@ -3,6 +3,9 @@
 //! Windows whose peak lies more than n deviations from the mean of all, in the logarithm of
 //! frequency, are dropped. That is repeated until the deviation has settled, and so has the distance
 //! from that mean to the mean curve's peak.
+//!
+//! hvsrpy drops the same windows if its transforms have the same length. With its longer default
+//! ones, some windows peak elsewhere.
 
 use super::peak::highest_peak;
 use super::settings::HvsrSettings;

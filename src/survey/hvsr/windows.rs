@@ -1,4 +1,8 @@
 //! Each window's H/V, and whether the analyst or a test in time drops it.
+//!
+//! Windows are laid out from the site's start and from the end of each gap, and a dropped span
+//! removes every window that it touches. So they keep their numbers under every edit but that of
+//! the start.
 
 use serde::{Deserialize, Serialize};
 

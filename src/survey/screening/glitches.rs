@@ -3,6 +3,9 @@
 //! They stand out in the fourth difference of the samples, where a false sample of height A gives 6A.
 //! A wave's onset does not, since its coda is as rough as it is. Nor is an impulsive wave one of
 //! them: it is band-limited, or other components rise with it, each in a shape of its own.
+//!
+//! Of spikes that the logger's filter has smeared, about half are mended, and the others ruin the
+//! record.
 
 use std::ops::Range;
 

@@ -3,6 +3,9 @@
 //! The step changes a few rows below a junction, and not on it. Each row just reads the latest values of its
 //! neighbours, which is the impulse method of Tuckerman et al. (1992), and is symplectic. That method is unstable for
 //! waves that ring in step with the long step. Only the finer zone has such waves, and they die out within those rows.
+//!
+//! The longer step makes waves too fast by at most 0.3%. Snapshots of its rows are interpolated in
+//! time.
 
 use std::ops::Range;
 

@@ -4,6 +4,8 @@
 //! So the top zone may have its rows evenly spaced in a stretched depth, the level ξ(z). A derivative
 //! in depth is dξ/dz times that in level, and a row's height is divided by the same factor, so the
 //! differences still sum by parts. Below the thin rows the level is the depth.
+//!
+//! `check` cannot foresee them for a basin that is yet to be built.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -4,6 +4,8 @@
 //! strains are averaged to the node, the cell's `DipStiffness` acts there, and the shear stresses that it gives go
 //! back by the transposed average. That conserves energy. Each shear strain is weighted by the root of its
 //! rigidity, so that the large strain of soft ground does not load the rock beside it.
+//!
+//! This part has no attenuation, and cells in the PML count as level.
 
 use rayon::prelude::*;
 

@@ -3,6 +3,8 @@
 //! A moment tensor works on the strain at its place. Strain jumps at an interface but traction does not, so
 //! the vertical strains are interpolated through the tractions. This holds at the free surface too.
 //! `flank` has the way for an interface that dips.
+//!
+//! So Mxz and Myz radiate nothing from zero depth, as in the exact solution.
 
 use std::ops::Range;
 

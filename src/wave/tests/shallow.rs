@@ -1,4 +1,4 @@
-//! Sources and receivers near the surface and near a junction. docs/surface.md quotes these limits.
+//! Sources and receivers near the surface and near a junction. docs/surface.md has the worst errors.
 
 mod interfaces;
 pub mod lamb;

@@ -1,4 +1,8 @@
 //! A volume as its file has it, and its completion by a relation.
+//!
+//! Samples whose Vs is missing or zero lie above the ground, whose surface is half-way to the first
+//! solid sample. Columns are interpolated at equal depths below that surface. A hole under solid
+//! ground is an error, unless it goes on to the column's end.
 
 use std::path::Path;
 

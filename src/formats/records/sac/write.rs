@@ -1,4 +1,8 @@
 //! Writing SAC files: version 6, little-endian, one trace each.
+//!
+//! `STDP` is in metres and `EVDP` in km. `DIST`, `AZ` and `BAZ` are of the geodesic on WGS 84, and
+//! `GCARC` is its length in degrees of 111.195 km. `CMPAZ` includes the grid's convergence, and `O`
+//! is time zero.
 
 use super::header::*;
 use crate::formats::records::synthetic::{Kinematic, NETWORK, Synthetic};

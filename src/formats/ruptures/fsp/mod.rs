@@ -1,4 +1,24 @@
 //! The finite-source parameter (FSP) files of SRCMOD (Mai and Thingbaijam 2014) and of the USGS.
+//!
+//! Files differ in their conventions, which are read as follows.
+//!
+//! - Places come from `LAT`, `LON` and `Z`. They are centres if the header's line on coordinates
+//!   says so, and otherwise top centres.
+//! - Sizes are `Dx` and `Dz`. Where the places contradict them, a segment is divided evenly.
+//! - A subfault has its `SF_MOMENT`, or else its slip times the rigidity of the file's crust or
+//!   stated modulus, or else of the job's model. The total is scaled to the header's `Mo`.
+//! - The crust's depths are the tops of its layers, or their bases if the first is not 0.
+//! - A slip rate is a triangle, or a boxcar if `SVF` says so.
+//! - Each window `TWn` has its `rakeTWn` or `rkTWn`. Windows that do not add up to `SLIP` are
+//!   scaled to it, and the rise time stands for windows of unknown length.
+//! - `SHF` is the windows' overlap (<http://equake-rc.info/SRCMOD/fileformats/fsp>). It is their
+//!   shift if it is not less than their length, or if only then they fill `avTr`.
+//! - −99 and 999 are unknown values, but −99 is meant as a longitude or as one rake among others.
+//! - A line of the header may lack its `%`.
+//!
+//! Of the 152 SRCMOD files among the tests of ucgmsim/source_modelling, 116 are read as they are.
+//! The others need `rise_time_s`, and 23 of those `rupture_speed_m_s` too. In 81 files the header's
+//! moment is over 10% from that of the slip.
 
 mod header;
 mod patches;

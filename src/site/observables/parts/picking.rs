@@ -3,6 +3,9 @@
 //! Sensors at the surface see each mode with some chance, which is 1 unless the mode is trapped in a buried
 //! slow layer. A pick of mode n belongs to the (n + 1)-th slowest mode that is seen, and a pick without a
 //! number to any that is seen. Of the modes that it may belong to, the likeliest is taken.
+//!
+//! A chance p adds −2 ln p to χ². A group velocity or an ellipticity keeps its own mode, and is
+//! weighted by that mode's chance.
 
 use super::prediction::{Branch, ForwardModel, Sampling, Surprise};
 use crate::layered::dispersion::{Effort, Guess, NumberedMode, RootRequest, SeenMode, Wave};

@@ -1,4 +1,8 @@
-//! What the screen makes of a sensor.
+//! What the screen makes of a sensor. All but good and retimed ones are left out.
+//!
+//! A brief one recorded for too short a time, and a disturbed one spoils most windows. One that is
+//! out of phase has an error that no delay explains. Another place explains the record of a
+//! misplaced one much better. A mistimed one stands at the edge, where a delay is hard to measure.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,4 @@
-//! Sources beside a level interface, against the exact waves. docs/surface.md quotes these limits.
+//! Sources beside a level interface, against the exact waves. docs/surface.md has the worst errors.
 //!
 //! By reciprocity, a force stands for a buried receiver too.
 
