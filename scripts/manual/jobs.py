@@ -1,4 +1,4 @@
-"""Runs every complete job of the manual and the README, and fails if one fails or earns a warning.
+"""Runs every complete job of the manual and the README, and fails if one fails, warns or lacks its picture's figures.
 
 A complete job is a TOML block that has the line `format = 1`. Its first line tells the reader, and this script,
 what it is called and where its inputs are:
@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .common import ROOT, jiban, pages, write_template
+from .pictures import check_panels
 
 BLOCK = re.compile(r"^```toml\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -70,6 +71,7 @@ def main() -> int:
         for job in jobs:
             start = time.monotonic()
             log = job.run(Path(scratch) / job.name, sys.argv[1:])
+            check_panels(Path(scratch), job.name)
             print(f"{time.monotonic() - start:5.1f} s  {job.name}.toml of {job.page.relative_to(ROOT)}", flush=True)
             faults += [f"{job.name}.toml: {line}" for line in log.splitlines() if "warning:" in line]
     print("\n".join(faults) or f"all {len(jobs)} jobs of the manual ran without a warning")
