@@ -1,4 +1,6 @@
 //! SW4's topography grids and ifiles: a line of counts, then a line for each node.
+//!
+//! The layouts are those of the chapter on file formats in SW4's user's guide.
 
 use super::extent::{MOST_VALUES, looks_like_degrees};
 use super::lines::finite;
