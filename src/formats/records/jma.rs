@@ -1,7 +1,7 @@
 //! The CSV files of the Japan Meteorological Agency's intensity meters.
 
 use super::format::{ReaderNotes, RecordFormat, TraceReader};
-use super::lines::{Entries, JST, Lines, cells, rate, value, written_time};
+use super::lines::{Entries, JST, Lines, cells, plainly_spaced, rate, value, written_time};
 use crate::error::Result;
 use crate::signal::{Earthquake, Motion, Samples, Trace, TraceHeader};
 
@@ -14,7 +14,7 @@ const TITLE_LINES: usize = 20;
 const PADDING: [char; 5] = [',', ';', '\t', ' ', '"'];
 
 fn begins_header(line: &str) -> bool {
-    line.trim_start_matches(PADDING).starts_with("SITE CODE") && line.contains('=')
+    line.contains('=') && plainly_spaced(line.trim_start_matches(PADDING)).starts_with("SITE CODE")
 }
 
 fn detect(text: &str) -> bool {

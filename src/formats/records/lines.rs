@@ -24,6 +24,11 @@ pub fn cells(line: &str) -> impl Iterator<Item = &str> {
     cells.map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty())
 }
 
+/// With one plain space between its words, where an editor may have put several or a no-break one.
+pub fn plainly_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// A finite number.
 pub fn value(cell: &str) -> Option<f64> {
     let value = cell.parse().ok().or_else(|| number::parse(cell, false).ok());
@@ -167,7 +172,7 @@ impl<'a> Entries<'a> {
     }
 
     fn find(&self, key: &str) -> Option<&HeaderEntry<'a>> {
-        self.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key))
+        self.entries.iter().find(|entry| plainly_spaced(entry.key).eq_ignore_ascii_case(key))
     }
 
     /// Empty if the key is missing.

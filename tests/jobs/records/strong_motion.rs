@@ -95,7 +95,9 @@ fn a_jma_header_keeps_its_earthquake_through_a_spreadsheet() {
     let expected = inspect(&sandbox, plain.as_bytes()).unwrap();
     assert!(expected.contains("earthquake M7.3 at 133.3°E"), "{expected}");
     let fenced = format!("```csv\n{plain}```\n");
-    for sheet in [format!("sep=,\n{plain}"), format!("Tottori,,\n,,\n{plain}"), quoted, fenced] {
+    let pasted = plain.replace("SITE CODE= ", "SITE\u{a0} CODE=\u{a0} ");
+    let titled = format!("Tottori,,\n,,\n{plain}");
+    for sheet in [format!("sep=,\n{plain}"), titled, quoted, fenced, pasted] {
         assert_eq!(inspect(&sandbox, sheet.as_bytes()).unwrap(), expected, "{sheet}");
     }
     let summed = inspect(&sandbox, format!("{plain}Total,5,7\n").as_bytes()).unwrap();
