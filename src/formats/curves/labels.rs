@@ -1,7 +1,7 @@
 //! The wave and the mode that the comments, titles and headings of a curve file give its rows.
 //!
-//! The mode is unknown for a `higher mode` without a number. Text such as `near Love Creek` or `1st
-//! mode` settles nothing.
+//! The mode is unknown for a `higher mode` without a number. Text such as `near Love Creek` or
+//! `1st mode` settles nothing.
 
 use super::mentions::{Mentions, code};
 use crate::error::{Error, Result};

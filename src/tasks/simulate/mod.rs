@@ -39,7 +39,7 @@ impl Task for Simulate {
         result::axes(self)
     }
 
-    /// The second differs from the first with several zones, over a million columns or a large model.
+    /// Method 2 matters only with several zones, over a million columns, or a large model.
     fn method(&self) -> u32 {
         self.method
     }

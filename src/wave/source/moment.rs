@@ -1,10 +1,9 @@
 //! The weights with which a moment tensor enters the stresses, as the stress glut Δσ = −ΔM/V.
 //!
 //! A moment tensor works on the strain at its place. Strain jumps at an interface but traction does not, so
-//! the vertical strains are interpolated through the tractions. This holds at the free surface too.
+//! the vertical strains are interpolated through the tractions. This holds at the free surface too,
+//! so Mxz and Myz radiate nothing from zero depth, as in the exact solution.
 //! `flank` has the way for an interface that dips.
-//!
-//! So Mxz and Myz radiate nothing from zero depth, as in the exact solution.
 
 use std::ops::Range;
 
